@@ -1,0 +1,67 @@
+#include "checks.hpp"
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+
+namespace quantree {
+namespace {
+
+double memory_limit() {
+  double limit =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit cap{};
+    if (getrlimit(resource, &cap) == 0) limit = std::min(limit, static_cast<double>(cap.rlim_cur));
+  }
+  return limit;
+}
+
+}  // namespace
+
+void check_dim(Size dim) {
+  if (dim < 1 || dim > kMaxDim) refuse("the dimension must be from 1 to {}, not {}", kMaxDim, dim);
+}
+
+void check_size(Size size, Size dim, std::string_view what) {
+  if (size < 1) refuse("{} needs at least one point", what);
+  if (size > kMaxPoints) refuse("{} holds at most {} points, not {}", what, kMaxPoints, size);
+  // The points, a search structure over them, and a few numbers for each.
+  check_memory(static_cast<double>(size) * static_cast<double>(24 * dim + 16), what);
+}
+
+bool in_range(std::span<const double> values) {
+  // Magnitudes order like their bit patterns, with NaN last. Unlike a comparison, the borrow of a
+  // subtraction vectorises on every instruction set.
+  constexpr std::uint64_t kSign = std::uint64_t{1} << 63U;
+  std::uint64_t borrows = 0;
+  for (const double value : values) {
+    borrows |= std::bit_cast<std::uint64_t>(kMaxCoordinate) -
+               (std::bit_cast<std::uint64_t>(value) & ~kSign);
+  }
+  return (borrows & kSign) == 0;
+}
+
+void check_coordinates(Rows rows, std::string_view what) {
+  if (in_range(rows.flat())) return;
+  for (Size i = 0; i < rows.count * rows.dim; ++i) {
+    if (!in_range(span_of(rows.data + i, 1))) {
+      refuse(
+          "row {}, column {} of {} is {}, but a coordinate must be finite and at most 1e150 in "
+          "size",
+          i / rows.dim + 1, i % rows.dim + 1, what, rows.data[i]);
+    }
+  }
+}
+
+void check_memory(double bytes, std::string_view what) {
+  constexpr double kAlwaysFits = 1e7;  // Spares small requests the system calls.
+  if (bytes > kAlwaysFits && bytes > memory_limit()) {
+    refuse("{} would need {:.1f} GB of memory, and the limit here is {:.1f} GB", what, bytes / 1e9,
+           memory_limit() / 1e9);
+  }
+}
+
+}  // namespace quantree

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <limits>
+#include <string_view>
+#include <utility>
+
+#include "quantree/core/error.hpp"
+#include "rows.hpp"
+
+namespace quantree {
+
+constexpr Size kMaxDim = 4096;
+constexpr Size kMaxPoints = std::numeric_limits<std::int32_t>::max();
+/// Keeps a squared distance finite in kMaxDim dimensions.
+constexpr double kMaxCoordinate = 1e150;
+
+template <class... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> format, Args&&... args) {
+  throw InputError(fmt::format(format, std::forward<Args>(args)...));
+}
+
+void check_dim(Size dim);
+
+/// Refuses a count of points outside 1..kMaxPoints, or too large for memory.
+void check_size(Size size, Size dim, std::string_view what);
+
+/// Whether every value is finite and at most kMaxCoordinate in size.
+bool in_range(std::span<const double> values);
+
+/// Refuses a coordinate that is not in_range, naming its row and column from 1.
+void check_coordinates(Rows rows, std::string_view what);
+
+/// Refuses work that needs more than the machine's memory, or the process's limit.
+void check_memory(double bytes, std::string_view what);
+
+}  // namespace quantree

@@ -1,0 +1,36 @@
+#include "seeding.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace quantree {
+
+Size draw_by_mass(std::span<const double> masses, Random& random) {
+  double rest = random.uniform() * std::accumulate(masses.begin(), masses.end(), 0.0);
+  Size last = -1;
+  for (Size i = 0; i < std::ssize(masses) && rest >= 0; ++i) {
+    if (masses[i] > 0) last = i;
+    rest -= masses[i];
+  }
+  return last;
+}
+
+std::vector<Size> seed_by_distance(Rows points, const double* weights, Size count, Random& random) {
+  const auto weight = [&](Size i) { return weights != nullptr ? weights[i] : 1; };
+  std::vector<double> masses(points.count);
+  for (Size i = 0; i < points.count; ++i) masses[i] = weight(i);
+
+  std::vector<Size> chosen;
+  while (std::ssize(chosen) < count) {
+    const Size row = draw_by_mass(masses, random);
+    if (row < 0) break;
+    for (Size i = 0; i < points.count; ++i) {
+      const double mass = weight(i) * squared_distance(points[i], points[row], points.dim);
+      masses[i] = chosen.empty() ? mass : std::min(masses[i], mass);
+    }
+    chosen.push_back(row);
+  }
+  return chosen;
+}
+
+}  // namespace quantree

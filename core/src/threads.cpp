@@ -1,0 +1,38 @@
+#include "threads.hpp"
+
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include "checks.hpp"
+
+namespace quantree {
+
+struct Threads::Arena : tbb::task_arena {
+  using tbb::task_arena::task_arena;
+};
+
+Threads::Threads(int count) : count_(count) {
+  if (count < 0) refuse("the number of threads must be positive, or 0 for all, not {}", count);
+  if (count == 1) return;
+  const int cores = tbb::info::default_concurrency();
+  if (count == 0 || count >= cores) {
+    count_ = cores;
+  } else {
+    arena_ = std::make_unique<Arena>(count);
+  }
+}
+
+Threads::~Threads() = default;
+
+void Threads::for_each(Size count, const std::function<void(Size)>& body) const {
+  if (count_ == 1 || count <= 1) {
+    for (Size i = 0; i < count; ++i) body(i);
+  } else if (arena_) {
+    arena_->execute([&] { tbb::parallel_for(Size{0}, count, body); });
+  } else {
+    tbb::parallel_for(Size{0}, count, body);
+  }
+}
+
+}  // namespace quantree
