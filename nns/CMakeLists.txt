@@ -1,0 +1,13 @@
+quantree_module(nns USES core SOURCES
+  backends.cpp index.cpp
+  brute/brute.cpp brute/scan.cpp
+  delaunay/triangulation.cpp
+  qtree/build.cpp qtree/copies.cpp qtree/fit.cpp qtree/nearest_one.cpp qtree/qtree.cpp
+  qtree/shortlist.cpp
+  simd/frame.cpp
+  split/assign.cpp split/kmeans.cpp split/split.cpp)
+target_link_libraries(quantree_nns PRIVATE hwy::hwy Qhull::qhull_r)
+# The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.
+# SSSE3 would add compile time for processors that the scalar target serves well enough.
+target_compile_definitions(quantree_nns PRIVATE
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

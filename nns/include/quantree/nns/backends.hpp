@@ -1,0 +1,32 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "quantree/nns/index.hpp"
+
+namespace quantree {
+
+/// Which built-in backend to build, and how. No option changes the result of a search.
+struct IndexOptions {
+  /// One of backend_names(), or "auto" to choose by dimension, size and expected_queries.
+  std::string backend = "auto";
+  /// The most points in a leaf of a tree; 0 lets the backend choose.
+  Size leaf_size = 0;
+  /// The children of a node of a tree; 0 lets the backend choose.
+  Size branches = 0;
+  /// How many queries will repay the build.
+  Size expected_queries = std::numeric_limits<Size>::max();
+  /// Threads for the build; 0 for all.
+  int threads = 0;
+};
+
+/// The built-in backends, without "auto".
+std::vector<std::string> backend_names();
+
+/// Builds an index. Throws InputError for an unknown backend, a bad option or bad points.
+std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options = {});
+
+}  // namespace quantree

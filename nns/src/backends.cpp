@@ -1,0 +1,66 @@
+#include "quantree/nns/backends.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "builtin.hpp"
+#include "checks.hpp"
+
+namespace quantree {
+namespace {
+
+struct Backend {
+  std::string_view name;
+  std::unique_ptr<Index> (*make)(const PointsRef&, const IndexOptions&);
+};
+
+constexpr std::array kBackends{
+    Backend{"brute", make_brute},
+    Backend{"qtree", make_qtree},
+};
+
+/// A node keeps a number for each pair of its children.
+constexpr Size kMaxBranches = 1024;
+constexpr Size kMaxLeafSize = 65536;
+
+const Backend& find_backend(std::string_view name) {
+  const auto* found = std::ranges::find(kBackends, name, &Backend::name);
+  if (found == kBackends.end()) {
+    refuse("unknown backend '{}': choose auto, {}", name, fmt::join(backend_names(), ", "));
+  }
+  return *found;
+}
+
+}  // namespace
+
+std::vector<std::string> backend_names() {
+  std::vector<std::string> names;
+  names.reserve(kBackends.size());
+  for (const Backend& backend : kBackends) names.emplace_back(backend.name);
+  return names;
+}
+
+void check_index_options(const IndexOptions& options, Size dim) {
+  check_dim(dim);
+  if (options.backend != "auto") find_backend(options.backend);
+  if (options.leaf_size < 0 || options.leaf_size > kMaxLeafSize) {
+    refuse("the leaf size must be from 1 to {}, not {}", kMaxLeafSize, options.leaf_size);
+  }
+  if (options.branches < 0 || options.branches == 1 || options.branches > kMaxBranches) {
+    refuse("the number of branches must be from 2 to {}, not {}", kMaxBranches, options.branches);
+  }
+  if (options.expected_queries < 0) {
+    refuse("the expected number of queries must be at least 0, not {}", options.expected_queries);
+  }
+}
+
+std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options) {
+  check_size(points.rows(), points.cols(), "an index");
+  check_index_options(options, points.cols());
+  if (options.backend != "auto") return find_backend(options.backend).make(points, options);
+  return points.cols() <= 16 ? make_qtree(points, options) : make_brute(points, options);
+}
+
+}  // namespace quantree

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "collectors.hpp"
+#include "simd/blocks.hpp"
+#include "simd/frame.hpp"
+
+namespace quantree::brute {
+
+/// Points in float, in the form that makes a distance one multiply-add per coordinate:
+/// |q - p|² = |q|² + score(p), where score(p) = |p|² - 2 q·p.
+///
+/// Rounding q, p and the sum moves a score by less than tolerance · (|p|² + |q|²). The |p|² that is
+/// stored is lowered by its share of that, so a computed score is at most
+/// |q - p|² - (1 - tolerance) · |q|². A point is skipped only if its score is above that value for
+/// the collector's bound; every other point is measured in double.
+struct Panels {
+  /// Points in a panel. A panel is stored by coordinate: |p|², then -2p.
+  static constexpr Size kWidth = 4 * kBlock;
+
+  explicit Panels(Rows points);
+
+  Frame frame;
+  double tolerance;
+  AlignedVector<float> values;
+};
+
+void find_nearest(const Panels& panels, Rows points, Rows queries, const NearestOutput& output);
+void find_within(const Panels& panels, Rows points, Rows queries, double squared_radius,
+                 std::span<std::vector<Neighbor>> found);
+
+}  // namespace quantree::brute

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "quantree/nns/backends.hpp"
+
+namespace quantree {
+
+/// Refuses options that no set of this dimension could be indexed with.
+void check_index_options(const IndexOptions& options, Size dim);
+
+std::unique_ptr<Index> make_brute(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_qtree(const PointsRef& points, const IndexOptions& options);
+
+}  // namespace quantree

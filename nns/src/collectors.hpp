@@ -1,0 +1,82 @@
+#pragma once
+
+// A search offers points to a collector, and may skip any point whose squared distance is above
+// the collector's bound(). A point exactly at the bound can still win a tie.
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+#include "quantree/nns/neighbor.hpp"
+#include "rows.hpp"
+
+namespace quantree {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr Neighbor kNoNeighbor{kInfinity, std::numeric_limits<std::int32_t>::max()};
+
+/// Where find_nearest writes: k entries for each query.
+struct NearestOutput {
+  Size k;
+  std::int32_t* indices;
+  double* squared_distances;
+
+  void set(Size entry, Neighbor neighbor) const {
+    indices[entry] = neighbor.index;
+    squared_distances[entry] = neighbor.squared_distance;
+  }
+};
+
+class NearestOne {
+ public:
+  [[nodiscard]] double bound() const { return best_.squared_distance; }
+  void offer(Neighbor candidate) {
+    if (candidate < best_) best_ = candidate;
+  }
+  /// Writes the result, and gets ready for another query.
+  void flush(const NearestOutput& output, Size query) {
+    output.set(query, best_);
+    best_ = kNoNeighbor;
+  }
+
+ private:
+  Neighbor best_ = kNoNeighbor;
+};
+
+class NearestK {
+ public:
+  explicit NearestK(Size k) : best_(k, kNoNeighbor) {}
+
+  [[nodiscard]] double bound() const { return best_.front().squared_distance; }
+  void offer(Neighbor candidate) {
+    if (!(candidate < best_.front())) return;
+    std::pop_heap(best_.begin(), best_.end());
+    best_.back() = candidate;
+    std::push_heap(best_.begin(), best_.end());
+  }
+  void flush(const NearestOutput& output, Size query) {
+    std::sort_heap(best_.begin(), best_.end());
+    for (Size i = 0; i < output.k; ++i) output.set(query * output.k + i, best_[i]);
+    std::fill(best_.begin(), best_.end(), kNoNeighbor);
+  }
+
+ private:
+  std::vector<Neighbor> best_;  // A heap with the farthest on top.
+};
+
+class WithinRadius {
+ public:
+  WithinRadius(double squared_radius, std::vector<Neighbor>& found)
+      : squared_radius_(squared_radius), found_(&found) {}
+
+  [[nodiscard]] double bound() const { return squared_radius_; }
+  void offer(Neighbor candidate) {
+    if (candidate.squared_distance <= squared_radius_) found_->push_back(candidate);
+  }
+
+ private:
+  double squared_radius_;
+  std::vector<Neighbor>* found_;
+};
+
+}  // namespace quantree

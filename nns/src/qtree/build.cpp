@@ -1,0 +1,174 @@
+#include <algorithm>
+#include <cmath>
+
+#include "checks.hpp"
+#include "qtree/copies.hpp"
+#include "qtree/tree.hpp"
+#include "split/split.hpp"
+
+namespace quantree::qtree {
+namespace {
+
+/// The traversal packs a leaf's number and a query's into 31 bits.
+constexpr Size kMaxLeaves = Size{1} << 26;
+constexpr Size kLeastParallelMembers = 2048;
+
+/// A node while the tree is built. Without children, the cells of its split are leaves.
+struct Draft {
+  Members members;
+  Split split;
+  std::vector<Draft> children;
+};
+
+/// The children of a node above other nodes: as few levels as the shape allows, equally wide.
+Size plan_branches(double leaves, const Shape& shape) {
+  // Cells come out unequal, so the lowest nodes are planned with room to spare.
+  constexpr double kNodeFill = 0.8;
+  const double nodes = leaves / (kNodeFill * static_cast<double>(shape.leaf_branches));
+  const double levels = std::ceil(std::log(nodes) / std::log(static_cast<double>(shape.branches)));
+  const auto even = static_cast<Size>(std::ceil(std::pow(nodes, 1 / std::max(levels, 1.0))));
+  return std::min(shape.branches, ceil_div(even, kBlock) * kBlock);  // Lanes cost the same unused.
+}
+
+void grow(Draft& draft, Rows points, const Shape& shape, const Threads& threads) {
+  const Size count = std::ssize(draft.members);
+  if (count <= shape.leaf_size) {
+    draft.split = split_evenly(points, draft.members, 1);
+    return;
+  }
+  const double leaves = std::min(
+      static_cast<double>(count),
+      std::ceil(static_cast<double>(count) / (shape.fill * static_cast<double>(shape.leaf_size))));
+  // A node that is somewhat too wide costs less than another level.
+  if (leaves <= 2 * static_cast<double>(shape.leaf_branches)) {
+    draft.split = split_by_kmeans(points, draft.members,
+                                  {.cells = static_cast<Size>(leaves),
+                                   .iterations = shape.iterations,
+                                   .capacity = shape.leaf_size},
+                                  threads);
+    return;
+  }
+  const Size cells = std::min(plan_branches(leaves, shape), static_cast<Size>(leaves));
+  draft.split = split_by_kmeans(points, draft.members,
+                                {.cells = cells, .iterations = shape.iterations}, threads);
+  for (Size i = 0; i < draft.split.size(); ++i) {
+    // Points spread over many scales would otherwise be peeled off a few at each level.
+    if (std::ssize(draft.split.cell(draft.members, i)) > count - count / 8 - 1) {
+      draft.split = split_evenly(points, draft.members, cells);
+      break;
+    }
+  }
+  draft.children.resize(draft.split.size());
+  threads.for_ranges(draft.split.size(), count < kLeastParallelMembers ? draft.split.size() : 1,
+                     [&](Size begin, Size end) {
+                       for (Size i = begin; i < end; ++i) {
+                         draft.children[i].members = draft.split.cell(draft.members, i);
+                         grow(draft.children[i], points, shape, threads);
+                       }
+                     });
+}
+
+/// Numbers the nodes and leaves, and lists the draft of each node.
+void flatten(const Draft& draft, Size id, Size depth, Tree& tree, std::vector<const Draft*>& drafts,
+             Size& leaves) {
+  Node node;
+  node.children = static_cast<std::int32_t>(draft.split.size());
+  node.width = static_cast<std::int32_t>(ceil_div(node.children, kBlock) * kBlock);
+  node.over_leaves = draft.children.empty();
+  node.first_leaf = static_cast<std::int32_t>(leaves);
+  node.first_child =
+      node.over_leaves ? node.first_leaf : static_cast<std::int32_t>(tree.nodes.size());
+  if (node.over_leaves) leaves += node.children;
+  tree.nodes.resize(tree.nodes.size() + draft.children.size());
+  drafts.resize(tree.nodes.size());
+  for (Size i = 0; i < std::ssize(draft.children); ++i) {
+    flatten(draft.children[i], node.first_child + i, depth + 1, tree, drafts, leaves);
+  }
+  node.end_leaf = static_cast<std::int32_t>(leaves);
+  tree.nodes[id] = node;
+  drafts[id] = &draft;
+  tree.depth = std::max(tree.depth, depth + 1);
+  tree.max_width = std::max<Size>(tree.max_width, node.width);
+}
+
+/// Whether float would leave many queries undecided, judged by the gap between the first two
+/// points of each leaf beside their distance from the origin.
+bool too_fine_for_float(const Tree& tree, Rows points) {
+  constexpr double kLeastRelativeGap = 0x1p-14;
+  constexpr double kLeastGap = 0x1p10 * Precision<float>::kLeastGap;
+  const Size leaves = std::ssize(tree.rows) / tree.leaf_slots;
+  Size judged = 0;
+  Size fine = 0;
+  for (Size leaf = 0; leaf < leaves; leaf += ceil_div(leaves, 256), ++judged) {
+    const std::int32_t* rows = &tree.rows[leaf * tree.leaf_slots];
+    if (rows[1] < 0) continue;
+    const auto length = [&](const double* to) {
+      return std::sqrt(squared_distance(points[rows[0]], to, tree.dim)) * tree.frame.scale;
+    };
+    const double least = kLeastGap + kLeastRelativeGap * length(tree.frame.centre.data());
+    if (length(points[rows[1]]) < least) ++fine;
+  }
+  return fine > judged / 8;
+}
+
+template <class T>
+void lay_out(Tree& tree, const std::vector<const Draft*>& drafts) {
+  constexpr T kUnused = std::numeric_limits<T>::infinity();
+  Size sites = 0;
+  Size tables = 0;
+  for (Node& node : tree.nodes) {
+    node.sites = std::exchange(sites, sites + node.width * (tree.dim + 1));
+    node.table = std::exchange(tables, tables + Size{node.width} * node.children);
+  }
+  auto& arrays = std::get<Arrays<T>>(tree.numbers);
+  arrays.sites.assign(sites, kUnused);
+  arrays.tables.assign(tables, kUnused);
+  arrays.leaves.assign(tree.rows.size() * tree.dim, kUnused);
+  for (Size id = 0; id < std::ssize(tree.nodes); ++id) {
+    const Split& split = drafts[id]->split;
+    for (Size i = 0; i < split.size(); ++i) {
+      T* site = &arrays.sites[tree.nodes[id].sites + block_offset(i, tree.dim + 1)];
+      site[0] = static_cast<T>(split.prices[i] * tree.frame.scale * tree.frame.scale);
+      for (Size j = 0; j < tree.dim; ++j) {
+        site[(j + 1) * kBlock] = static_cast<T>(tree.frame(&split.sites[i * tree.dim], j));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+Tree::Tree(Rows points, const Shape& wanted, const Threads& threads)
+    : dim(points.dim),
+      shape(wanted),
+      frame(points),
+      leaf_slots(ceil_div(shape.leaf_size, kBlock) * kBlock),
+      nodes(1) {
+  Copies copies = find_copies(points);
+  next_copy = std::move(copies.next);
+  Draft root{copies.distinct, {}, {}};
+  grow(root, points, shape, threads);
+
+  std::vector<const Draft*> drafts(1);
+  Size leaves = 0;
+  flatten(root, 0, 0, *this, drafts, leaves);
+  if (std::max(leaves, std::ssize(nodes)) > kMaxLeaves || leaves * leaf_slots > kMaxPoints) {
+    refuse("{} leaves of {} points are too many for a qtree: choose another leaf size or backend",
+           leaves, shape.leaf_size);
+  }
+  check_memory(static_cast<double>(leaves * leaf_slots * (dim + 1)) * 4,
+               "the leaves of this qtree");
+  rows.assign(leaves * leaf_slots, -1);
+  for (Size id = 0; id < std::ssize(nodes); ++id) {
+    for (Size i = 0; nodes[id].over_leaves && i < nodes[id].children; ++i) {
+      std::ranges::copy(drafts[id]->split.cell(drafts[id]->members, i),
+                        rows.begin() + (nodes[id].first_leaf + i) * leaf_slots);
+    }
+  }
+
+  in_double = too_fine_for_float(*this, points);
+  in_double ? lay_out<double>(*this, drafts) : lay_out<float>(*this, drafts);
+  fit(*this, points, threads);
+}
+
+}  // namespace quantree::qtree

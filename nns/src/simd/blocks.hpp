@@ -1,0 +1,30 @@
+#pragma once
+
+#include <boost/align/aligned_allocator.hpp>
+#include <vector>
+
+#include "quantree/core/size.hpp"
+
+namespace quantree {
+
+/// Kernels read points in blocks of kBlock, stored by coordinate: kBlock first coordinates, then
+/// kBlock second ones, and so on. The layout is the same on every instruction set; a narrow one
+/// takes several vectors to cross a block.
+constexpr Size kBlock = 16;
+
+template <class T>
+using AlignedVector = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
+
+/// Where the first coordinate of point `slot` lies, in blocks of `rows` coordinates.
+constexpr Size block_offset(Size slot, Size rows) {
+  return slot / kBlock * rows * kBlock + slot % kBlock;
+}
+
+/// Grows scratch space and returns its start. The contents are not kept.
+template <class Vector>
+auto* at_least(Vector& scratch, Size size) {
+  if (std::ssize(scratch) < size) scratch.resize(size);
+  return scratch.data();
+}
+
+}  // namespace quantree
