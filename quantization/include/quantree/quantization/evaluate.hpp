@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "quantree/nns/backends.hpp"
+#include "quantree/quantization/grid.hpp"
+#include "quantree/quantization/source.hpp"
+
+namespace quantree {
+
+/// Builds an index of a user's own backend.
+using IndexFactory = std::function<std::unique_ptr<Index>(const PointsRef&)>;
+
+struct EvaluateOptions {
+  /// Fresh draws from a distribution; 0 for the default, about 8 million. Must be 0 for data.
+  Size samples = 0;
+  /// The p of the distortion E|X - X̂|^p, at least 1.
+  double power = 2;
+  std::uint64_t seed = 0;
+  /// 0 for all. The result does not depend on it.
+  int threads = 0;
+  /// The built-in backend. The result does not depend on it.
+  IndexOptions index{};
+  /// If set, replaces `index`.
+  IndexFactory index_factory{};
+};
+
+/// How well a set of points stands for a source.
+struct Evaluation {
+  /// The points, with the statistics of their cells.
+  Grid grid;
+  /// E|X - X̂|^p, not divided by the dimension.
+  double distortion = 0;
+  /// Of the distortion; 0 for data.
+  double standard_error = 0;
+  /// E|X - EX|², which Huygens' identity splits into the next two.
+  double variance = 0;
+  /// The mean squared distance to the centroid of the cell.
+  double intra_inertia = 0;
+  /// The variance of the centroids.
+  double inter_inertia = 0;
+  /// The root mean square distance from the points to their cells' centroids, by weight.
+  double stationarity_gap = 0;
+  /// For data, the weighted sum of squared distances; otherwise 0.
+  double sse = 0;
+  /// The draws or rows that were measured.
+  Size samples = 0;
+  /// The backend that searched.
+  std::string backend{};
+};
+
+/// Measures `points` on draws that no optimiser sees, or on every row of data. Throws InputError
+/// for a bad option, or points of another dimension than the source.
+Evaluation evaluate(const PointsRef& points, const Source& source,
+                    const EvaluateOptions& options = {});
+
+}  // namespace quantree

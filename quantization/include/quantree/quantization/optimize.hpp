@@ -1,0 +1,82 @@
+#pragma once
+
+#include <string_view>
+
+#include "quantree/quantization/evaluate.hpp"
+
+namespace quantree {
+
+enum class Method {
+  automatic,  ///< The best of the others for the source.
+  anneal,     ///< Competitive learning in mini-batches, cooled slowly, then a Lloyd polish.
+  lloyd,      ///< Plain Lloyd, on data or on a fixed sample.
+  clvq,       ///< Competitive learning, one sample at a time.
+};
+
+enum class StopReason {
+  converged,    ///< No step lowers the distortion.
+  budget,       ///< The planned samples or steps were used.
+  interrupted,  ///< The callback returned false.
+};
+
+/// The names that the command line and JSON use.
+std::string_view name_of(Method method);
+std::string_view name_of(StopReason reason);
+
+struct Progress {
+  /// The share of the planned work that is done. A run that converges ends before 1.
+  double fraction = 0;
+  /// Searches so far.
+  Size searches = 0;
+  /// The distortion on the latest samples, which is noisy.
+  double distortion = 0;
+};
+
+struct OptimizeOptions {
+  /// The number of points.
+  Size size = 0;
+  Method method = Method::automatic;
+  /// Replaces the default budget: the size of the fixed sample for lloyd on a distribution, and the
+  /// number of draws for clvq and anneal. Must be 0 for a method that draws nothing.
+  Size samples = 0;
+  std::uint64_t seed = 0;
+  /// 0 for all. The result does not depend on it.
+  int threads = 0;
+  /// The built-in backend. The result does not depend on it.
+  IndexOptions index{};
+  /// If set, replaces `index`.
+  IndexFactory index_factory{};
+  /// Called after each step, on the calling thread. Return false to stop with the grid so far.
+  std::function<bool(const Progress&)> callback{};
+};
+
+/// What a run did, with the settings that it really used.
+struct Summary {
+  Method method = Method::automatic;
+  std::string backend{};
+  /// The budget in the sense of OptimizeOptions::samples; 0 if nothing was drawn.
+  Size samples = 0;
+  int threads = 0;
+  /// As in Evaluation: measured on fresh draws, or on every row of data.
+  double distortion = 0;
+  double standard_error = 0;
+  double sse = 0;
+  StopReason stop_reason = StopReason::budget;
+  double seconds = 0;
+  /// The part of `seconds` spent building, refitting and querying indexes.
+  double search_seconds = 0;
+  Size searches = 0;
+  /// One sentence for each thing the user should know, such as a grid smaller than asked for.
+  std::vector<std::string> warnings{};
+};
+
+struct Result {
+  Grid grid;
+  Summary summary;
+};
+
+/// Finds options.size points that stand for `source`. The same options give the same bytes on any
+/// backend, thread count and instruction set. Throws InputError for a bad option.
+Result optimize(const Source& source, const OptimizeOptions& options);
+
+}  // namespace quantree

@@ -1,0 +1,105 @@
+#include "codebook.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "checks.hpp"
+#include "stopwatch.hpp"
+
+namespace quantree {
+namespace {
+
+/// Searches per point between builds. A refitted tree slowly loses its shape, and a build costs
+/// about as much as ten searches per point.
+constexpr Size kSearchesPerBuild = 400;
+
+}  // namespace
+
+Codebook::Codebook(IndexOptions options, IndexFactory factory, int threads)
+    : options_(std::move(options)), factory_(std::move(factory)), threads_(threads) {
+  options_.threads = threads;
+}
+
+void Codebook::set(const Points& points) {
+  const Stopwatch watch;
+  const bool same_shape = index_ && index_->size() == points.rows();
+  if (same_shape && index_->points() == points) return;
+  const bool fresh = searches_ - searches_at_build_ < kSearchesPerBuild * points.rows();
+  if (!(same_shape && fresh && index_->refit(points))) {
+    index_ = factory_ ? factory_(points) : make_index(points, options_);
+    if (!index_ || index_->size() != points.rows() || index_->dim() != points.cols()) {
+      refuse("the index factory did not return an index of the points it was given");
+    }
+    searches_at_build_ = searches_;
+  }
+  record(0, watch.seconds());
+}
+
+void Codebook::record(Size searches, double seconds) {
+  searches_ += searches;
+  search_seconds_ += seconds;
+}
+
+Size Codebook::shard_blocks(const Stream& stream) const {
+  // Two samples per cell repay the clearing and adding of a tally. A long stream takes longer
+  // shards, but keeps enough of them to occupy many threads.
+  constexpr Size kEnoughShards = 256;
+  return std::max(ceil_div(2 * index_->size(), kBlockSize), stream.blocks() / kEnoughShards);
+}
+
+Size Codebook::slots(const Stream& stream) const {
+  return std::min<Size>(Size{8} * threads_.count(),
+                        ceil_div(stream.blocks(), shard_blocks(stream)));
+}
+
+void Codebook::sweep_shards(const Stream& stream, const std::function<void(Size)>& open,
+                            const std::function<void(Size, Size, const Assigned&)>& add,
+                            const std::function<void(Size)>& close) {
+  const Size length = shard_blocks(stream);
+  const Size shards = ceil_div(stream.blocks(), length);
+  const Size wave = slots(stream);
+  std::vector<double> searching(wave);
+  std::vector<double> working(wave);
+  const auto sum_shard = [&](Size shard, Size slot) {
+    const Stopwatch whole;
+    open(slot);
+    Block block;
+    std::array<std::int32_t, kBlockSize> cells{};
+    std::array<double, kBlockSize> distances{};
+    double seconds = 0;
+    for (Size b = shard * length; b < std::min(stream.blocks(), (shard + 1) * length); ++b) {
+      stream.fetch(b, block);
+      const Stopwatch watch;
+      index_->find_nearest(block.points.flat(), 1, span_of(cells.data(), block.points.count),
+                           span_of(distances.data(), block.points.count));
+      seconds += watch.seconds();
+      add(slot, b, {block.points, cells.data(), distances.data(), block.weights});
+    }
+    searching[slot] += seconds;
+    working[slot] += whole.seconds();
+  };
+
+  double elapsed = 0;
+  for (Size first = 0; first < shards; first += wave) {
+    const Size count = std::min(wave, shards - first);
+    const Stopwatch watch;
+    threads_.for_each(count, [&](Size slot) { sum_shard(first + slot, slot); });
+    elapsed += watch.seconds();
+    for (Size slot = 0; slot < count; ++slot) close(slot);
+  }
+  const double work = std::reduce(working.begin(), working.end());
+  record(stream.samples,
+         work > 0 ? elapsed * std::reduce(searching.begin(), searching.end()) / work : 0);
+}
+
+CellSums Codebook::cell_sums(const Stream& stream) {
+  const CellSums empty(index_->size(), index_->dim());
+  CellSums total = empty;
+  sweep(stream, empty, total, [&](CellSums& sums, Size /*block*/, const Assigned& assigned) {
+    sums.add(sites(), assigned);
+  });
+  return total;
+}
+
+}  // namespace quantree

@@ -1,0 +1,141 @@
+#include "quantree/quantization/evaluate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "checks.hpp"
+#include "measure.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr Size kDefaultSamples = Size{1} << 23;
+
+struct Tally {
+  CellSums sums;
+  std::vector<double> distances;  ///< The sum of weight · distance, for each cell.
+  double powers = 0;              ///< The sum of weight · distance^p.
+  double spread = 0;              ///< The sum of weight · squared distance to one fixed origin.
+
+  Tally& operator+=(const Tally& other) {
+    sums += other.sums;
+    for (Size i = 0; i < sums.size(); ++i) distances[i] += other.distances[i];
+    powers += other.powers;
+    spread += other.spread;
+    return *this;
+  }
+
+  void add(Rows sites, const Assigned& batch, const double* origin, double power) {
+    sums.add(sites, batch);
+    for (Size i = 0; i < batch.points.count; ++i) {
+      const double weight = batch.weights != nullptr ? batch.weights[i] : 1;
+      const double squared = batch.squared_distances[i];
+      if (weight == 0) continue;
+      distances[batch.cells[i]] += weight * std::sqrt(squared);
+      powers += weight * (power == 2 ? squared : std::pow(squared, power / 2));
+      spread += weight * squared_distance(batch.points[i], origin, sites.dim);
+    }
+  }
+};
+
+Grid grid_of(const Points& points, const Tally& tally) {
+  const Size size = points.rows();
+  const double total = tally.sums.total_weight();
+  Vector weights(size);
+  Vector local_l2 = Vector::Zero(size);
+  Vector local_l1 = Vector::Zero(size);
+  for (Size i = 0; i < size; ++i) {
+    weights[i] = tally.sums.weight(i) / total;
+    if (weights[i] == 0) continue;
+    local_l2[i] = tally.sums.error(i) / tally.sums.weight(i);
+    local_l1[i] = tally.distances[i] / tally.sums.weight(i);
+  }
+  return Grid(points, std::move(weights), std::move(local_l2), std::move(local_l1));
+}
+
+/// Huygens' decomposition. The variance is summed on its own, so that the identity is a check.
+void add_inertias(const Tally& tally, const Eigen::RowVectorXd& origin, Evaluation& result) {
+  const Grid& grid = result.grid;
+  Points shifts = Points::Zero(grid.size(), grid.dim());
+  tally.sums.move_to_centroids(shifts.data());
+  const Points centroids = (grid.points().rowwise() - origin) + shifts;
+  Eigen::RowVectorXd mean = Eigen::RowVectorXd::Zero(grid.dim());
+  for (Size i = 0; i < grid.size(); ++i) mean += grid.weights()[i] * centroids.row(i);
+  double gap = 0;
+  for (Size i = 0; i < grid.size(); ++i) {
+    const double weight = grid.weights()[i];
+    gap += weight * shifts.row(i).squaredNorm();
+    result.intra_inertia +=
+        weight * std::max(0.0, grid.local_l2()[i] - shifts.row(i).squaredNorm());
+    result.inter_inertia += weight * (centroids.row(i) - mean).squaredNorm();
+  }
+  result.stationarity_gap = std::sqrt(gap);
+  result.variance = std::max(0.0, tally.spread / tally.sums.total_weight() - mean.squaredNorm());
+}
+
+}  // namespace
+
+Evaluation measure(Codebook& codebook, const Source& source, Size samples, double power,
+                   std::uint64_t seed) {
+  const Rows sites = codebook.sites();
+  Eigen::RowVectorXd origin(sites.dim);  // A draw, so that it lies among the others.
+  Random random(seed);
+  source.sample(random, span_of(origin.data(), sites.dim));
+
+  const Data* data = as_data(source);
+  const Size replicates = data != nullptr ? 1 : std::min(kReplicates, samples);
+  const Tally empty{CellSums(sites.count, sites.dim), std::vector<double>(sites.count)};
+  Tally total = empty;
+  Eigen::ArrayXd estimates(replicates);
+  for (Size r = 0; r < replicates; ++r) {
+    const Stream stream = data != nullptr ? all_rows(*data)
+                                          : even_draws(source, (samples + r) / replicates,
+                                                       seed_for(seed, Purpose::evaluation, r));
+    Tally part = empty;
+    codebook.sweep(stream, empty, part, [&](Tally& tally, Size /*block*/, const Assigned& batch) {
+      tally.add(sites, batch, origin.data(), power);
+    });
+    estimates[r] = part.powers / part.sums.total_weight();
+    total += part;
+  }
+  if (!std::isfinite(total.powers + total.spread + total.sums.total_error())) {
+    refuse("the distortion overflows a double: scale the points or their weights down");
+  }
+
+  Evaluation result{.grid = grid_of(codebook.index().points(), total),
+                    .distortion = total.powers / total.sums.total_weight(),
+                    .sse = data != nullptr ? total.sums.total_error() : 0,
+                    .samples = data != nullptr ? data->rows().rows() : samples,
+                    .backend = codebook.index().name()};
+  if (replicates > 1) {
+    result.standard_error = (estimates - estimates.mean()).matrix().stableNorm() /
+                            std::sqrt(static_cast<double>(replicates * (replicates - 1)));
+  }
+  add_inertias(total, origin, result);
+  return result;
+}
+
+void check_power(double power) {
+  if (!(power >= 1 && std::isfinite(power))) refuse("the power must be at least 1, not {}", power);
+}
+
+Evaluation evaluate(const PointsRef& points, const Source& source, const EvaluateOptions& options) {
+  check_size(points.rows(), points.cols(), "a grid");
+  if (points.cols() != source.dim()) {
+    refuse("the grid has dimension {}, but the source has dimension {}", points.cols(),
+           source.dim());
+  }
+  check_power(options.power);
+  if (options.samples != 0 && as_data(source) != nullptr) {
+    refuse("data is evaluated on every row, so it takes no number of samples");
+  }
+  if (options.samples < 0 || options.samples == 1) {
+    refuse("a standard error needs at least 2 samples, not {}", options.samples);
+  }
+  Codebook codebook(options.index, options.index_factory, options.threads);
+  codebook.set(points);
+  return measure(codebook, source, options.samples > 0 ? options.samples : kDefaultSamples,
+                 options.power, options.seed);
+}
+
+}  // namespace quantree
