@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "quantree/quantization/grid.hpp"
+#include "quantree/quantization/source.hpp"
+
+namespace quantree {
+
+struct ReadOptions {
+  /// The coordinate columns, by name or by number from 1. Empty for all but the weights.
+  std::vector<std::string> columns{};
+  /// The column of weights, by name or by number from 1. Empty for none.
+  std::string weights{};
+  /// Told, in one sentence, of anything that was skipped.
+  std::function<void(const std::string&)> note{};
+};
+
+/// Reads a text table, a .npy array or the points of a grid file; "-" is standard input. There may
+/// be no rows. Throws InputError, naming the file and the line, if it cannot be read.
+Points read_points(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// The same, with weights, and refusing an empty table.
+Data read_data(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Reads a grid in any format. A .npy array or a plain table gives a grid without statistics.
+Grid read_grid(const std::filesystem::path& path);
+
+/// Writes *.csv, *.npy, or the published layout for *.grid and *_nopti. The file appears whole or
+/// not at all. Throws InputError for another name, or if the format needs statistics that the grid
+/// lacks, and Error if writing fails.
+void write_grid(const Grid& grid, const std::filesystem::path& path);
+
+}  // namespace quantree

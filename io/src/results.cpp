@@ -1,0 +1,39 @@
+#include "results.hpp"
+
+#include <array>
+
+#include "npy.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr std::string_view kHeader = "query,index,squared_distance\n";
+
+}  // namespace
+
+void write_neighbors(const Neighbors& found, const std::filesystem::path& path) {
+  const auto& [indices, distances] = found;
+  OutputFile file(path);
+  if (extension_of(path) == ".npy") {
+    write_npy(file, span_of(indices.data(), indices.size()),
+              std::array{indices.rows(), indices.cols()});
+  } else {
+    file.write(kHeader);
+    for (Size q = 0; q < indices.rows(); ++q) {
+      for (Size i = 0; i < indices.cols(); ++i)
+        file.print("{},{},{}\n", q, indices(q, i), distances(q, i));
+    }
+  }
+  file.commit();
+}
+
+void write_neighbors(const NeighborLists& found, const std::filesystem::path& path) {
+  OutputFile file(path);
+  file.write(kHeader);
+  for (Size q = 0; q < std::ssize(found); ++q) {
+    for (const auto [distance, index] : found[q]) file.print("{},{},{}\n", q, index, distance);
+  }
+  file.commit();
+}
+
+}  // namespace quantree
