@@ -1,0 +1,30 @@
+#pragma once
+
+#include "console.hpp"
+#include "flags.hpp"
+#include "settings.hpp"
+
+namespace quantree {
+
+struct Command {
+  std::string_view name;
+  std::string_view summary;
+  std::string_view usage;
+  /// What help calls the one argument without a flag, which is also its key in the settings.
+  std::string_view operand;
+  Flags flags;
+  std::string_view examples;
+  void (*run)(const Settings&, Console&);
+};
+
+Command evaluate_command();
+Command optimize_command();
+Command plot_command();
+Command search_command();
+
+/// Reads the arguments that follow the command's name.
+Settings parse(const Command& command, const std::vector<std::string>& arguments);
+
+std::string help(const Command& command);
+
+}  // namespace quantree

@@ -1,0 +1,41 @@
+#include "outputs.hpp"
+
+#include <algorithm>
+
+#include "input.hpp"
+#include "output_file.hpp"
+
+namespace quantree {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool same_file(const fs::path& a, const fs::path& b) {
+  std::error_code ignored;
+  if (a.empty() || b.empty() || a == "-" || b == "-" || fs::is_other(a, ignored)) return false;
+  return fs::equivalent(a, b, ignored) || fs::weakly_canonical(fs::absolute(a), ignored) ==
+                                              fs::weakly_canonical(fs::absolute(b), ignored);
+}
+
+}  // namespace
+
+void check_outputs(const Settings& settings, const std::vector<std::string>& outputs,
+                   std::vector<std::string> inputs) {
+  const auto from_stdin = [&](const std::string& name) { return settings.text(name, "") == "-"; };
+  if (std::ranges::count_if(inputs, from_stdin) > 1) refuse("only one input can be standard input");
+  for (const std::string& output : outputs) {
+    if (!settings.has(output)) continue;
+    const fs::path path = settings.text(output);
+    if (path == "-" && settings.has("json"))
+      refuse("--json needs standard output, so --{} cannot use it", output);
+    check_writable(path);
+    for (const std::string& other : inputs) {
+      if (same_file(path, settings.text(other, ""))) {
+        refuse("--{} would overwrite {}, which this command also uses", output, describe(path));
+      }
+    }
+    inputs.push_back(output);
+  }
+}
+
+}  // namespace quantree

@@ -1,0 +1,33 @@
+#include "command.hpp"
+#include "figure.hpp"
+#include "grid_plot.hpp"
+#include "input.hpp"
+#include "outputs.hpp"
+#include "quantree/io/files.hpp"
+
+namespace quantree {
+namespace {
+
+void run(const Settings& settings, Console& console) {
+  const std::string& image = settings.text("output");
+  check_image_name(image);
+  check_outputs(settings, {"output"}, {"FILE"});
+  plot_grid(read_grid(settings.text("FILE")), image, {.title = settings.text("title", "")});
+  console.json() ? console.result({{"image", image}}) : console.note("wrote " + describe(image));
+}
+
+}  // namespace
+
+Command plot_command() {
+  return {"plot",
+          "Draw a grid",
+          "FILE -o IMAGE [OPTIONS]",
+          "FILE",
+          {{"output", "IMAGE", "the picture to write: *.png, *.svg or *.pdf", 'o'},
+           {"title", "TEXT", "the title of the picture"}},
+          "  quantree plot grid.csv -o grid.png\n"
+          "  quantree plot 500_2_nopti -o published.pdf --title 'The published grid'\n",
+          run};
+}
+
+}  // namespace quantree

@@ -1,0 +1,74 @@
+// nanoflann at its best: the dimension is fixed at compile time, and results go to the caller's
+// arrays.
+
+#include <cstdint>
+#include <nanoflann.hpp>
+
+namespace {
+
+class Tree {
+ public:
+  virtual ~Tree() = default;
+  virtual void query(const double* queries, std::int64_t count, std::int64_t k,
+                     std::uint32_t* indices, double* squared_distances) const = 0;
+};
+
+template <int D>
+struct Cloud {
+  const double* data;
+  std::size_t count;
+
+  [[nodiscard]] std::size_t kdtree_get_point_count() const { return count; }
+  [[nodiscard]] double kdtree_get_pt(std::size_t i, std::size_t j) const { return data[i * D + j]; }
+  template <class Box>
+  bool kdtree_get_bbox(Box& /*box*/) const {
+    return false;
+  }
+};
+
+template <int D>
+class FixedTree final : public Tree {
+ public:
+  FixedTree(const double* points, std::size_t count, std::size_t leaf_size)
+      : cloud_{points, count},
+        tree_(D, cloud_, nanoflann::KDTreeSingleIndexAdaptorParams(leaf_size)) {}
+
+  void query(const double* queries, std::int64_t count, std::int64_t k, std::uint32_t* indices,
+             double* squared_distances) const override {
+    for (std::int64_t q = 0; q < count; ++q) {
+      tree_.knnSearch(queries + q * D, k, indices + q * k, squared_distances + q * k);
+    }
+  }
+
+ private:
+  using Metric = nanoflann::L2_Simple_Adaptor<double, Cloud<D>>;
+  Cloud<D> cloud_;
+  nanoflann::KDTreeSingleIndexAdaptor<Metric, Cloud<D>, D, std::uint32_t> tree_;
+};
+
+template <int... Dims>
+Tree* build(const double* points, std::size_t count, std::int64_t dim, std::size_t leaf_size) {
+  Tree* tree = nullptr;
+  ((tree = dim == Dims ? new FixedTree<Dims>(points, count, leaf_size) : tree), ...);
+  return tree;
+}
+
+}  // namespace
+
+extern "C" {
+
+/// Null if the dimension was not compiled in. `points` must outlive the tree.
+void* peer_build(const double* points, std::int64_t count, std::int64_t dim,
+                 std::int64_t leaf_size) {
+  return build<2, 3, 4, 5, 6, 7, 8, 10, 12, 16>(points, count, dim, leaf_size);
+}
+
+void peer_query(const void* tree, const double* queries, std::int64_t count, std::int64_t k,
+                std::uint32_t* indices, double* squared_distances) {
+  static_cast<const Tree*>(tree)->query(queries, count, k, indices, squared_distances);
+}
+
+void peer_free(void* tree) {
+  delete static_cast<Tree*>(tree);
+}
+}

@@ -1,0 +1,80 @@
+#include "flags.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+namespace quantree {
+namespace {
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char c : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      const std::size_t replaced = diagonal + (c == b[j - 1] ? 0 : 1);
+      diagonal = std::exchange(row[j], std::min({replaced, row[j] + 1, row[j - 1] + 1}));
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+Flags source_flags() {
+  return {
+      {"distribution", "LAW", "gaussian or uniform"},
+      {"dim", "D", "the dimension of the distribution"},
+      {"mean", "LIST", "the mean of a gaussian (default 0)"},
+      {"covariance", "FILE", "the D by D covariance of a gaussian (default I)"},
+      {"low", "LIST", "the low corner of a uniform box (default 0)"},
+      {"high", "LIST", "the high corner of a uniform box (default 1)"},
+      {"data", "FILE", "a table or .npy array, in place of a distribution"},
+      {"columns", "LIST", "the coordinates of the data, by name or by number from 1"},
+      {"weights", "COLUMN", "the weights of the data, by name or by number from 1"},
+  };
+}
+
+Flags index_flags() {
+  return {
+      {"backend", "B", "auto (default), brute or qtree"},
+      {"leaf-size", "L", "the most points in a leaf of a tree"},
+      {"branches", "C", "the children of a node of a tree"},
+  };
+}
+
+Flags optimizer_flags() {
+  return {
+      {"size", "N", "the number of points"},
+      {"method", "M", "auto (default), anneal, lloyd or clvq"},
+      {"samples", "M", "the draws of anneal or clvq, or the size of lloyd's fixed sample"},
+  };
+}
+
+Flags run_flags() {
+  return {
+      {"seed", "S", "the random seed (default 0)"},
+      {"threads", "T", "the number of threads (default all)"},
+  };
+}
+
+Flags join(std::initializer_list<Flags> groups) {
+  Flags all;
+  for (const Flags& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+std::string suggestion(std::string_view word, const Flags& known, std::string_view prefix) {
+  const auto distance = [&](const Flag& flag) { return edit_distance(word, flag.name); };
+  const auto nearest = std::ranges::min_element(known, {}, distance);
+  if (nearest == known.end() ||
+      distance(*nearest) > std::max(word.size(), nearest->name.size()) / 2) {
+    return "";
+  }
+  return fmt::format("; did you mean {}{}?", prefix, nearest->name);
+}
+
+}  // namespace quantree

@@ -1,0 +1,112 @@
+#include "requests.hpp"
+
+#include "input.hpp"
+#include "quantree/io/files.hpp"
+#include "streams.hpp"
+
+namespace quantree {
+namespace {
+
+/// One number stands for all the coordinates.
+Vector coordinates(const Settings& settings, const std::string& name, Size dim, double fallback) {
+  const std::vector<double> values = settings.numbers(name);
+  if (values.size() <= 1) return Vector::Constant(dim, values.empty() ? fallback : values[0]);
+  if (std::ssize(values) != dim) {
+    refuse("--{} has {} numbers, but the dimension is {}", name, values.size(), dim);
+  }
+  return Vector::Map(values.data(), dim);
+}
+
+Size dimension(const Settings& settings, Size implied, Size default_dim) {
+  for (const char* name : {"mean", "low", "high"}) {
+    if (settings.list(name).size() > 1) implied = std::ssize(settings.list(name));
+  }
+  if (implied == 0) implied = default_dim;
+  const Size dim = implied > 0 ? settings.integer("dim", 1, implied) : settings.integer("dim", 1);
+  if (dim > kMaxDim) refuse("--dim must be at most {}, not {}", kMaxDim, dim);
+  return dim;
+}
+
+std::unique_ptr<Source> make_gaussian(const Settings& settings, const Note& note,
+                                      Size default_dim) {
+  settings.forbid({"low", "high"}, "--distribution gaussian");
+  const bool shaped = settings.has("covariance");
+  Points covariance = shaped ? read_points(settings.text("covariance"), {.note = note}) : Points();
+  const Size dim = dimension(settings, covariance.cols(), default_dim);
+  if (!shaped) covariance.setIdentity(dim, dim);
+  Vector mean = coordinates(settings, "mean", dim, 0);
+  check_coordinates({mean.data(), 1, dim}, "--mean");
+  try {
+    return std::make_unique<Gaussian>(std::move(mean), covariance);
+  } catch (const InputError& error) {
+    refuse("{}: {}", describe(settings.text("covariance")), error.what());
+  }
+}
+
+/// The value of an enum that a flag names, or `fallback`.
+template <class Enum>
+Enum named(const Settings& settings, const std::string& name, Enum fallback, Enum last) {
+  if (!settings.has(name)) return fallback;
+  std::vector<std::string_view> names;
+  for (int i = 0; i <= static_cast<int>(last); ++i) names.push_back(name_of(static_cast<Enum>(i)));
+  return static_cast<Enum>(settings.choice(name, names));
+}
+
+}  // namespace
+
+std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, Size default_dim) {
+  if (settings.has("data")) {
+    settings.forbid({"distribution", "dim", "mean", "covariance", "low", "high"}, "--data");
+    return std::make_unique<Data>(read_data(
+        settings.text("data"), {settings.list("columns"), settings.text("weights", ""), note}));
+  }
+  if (!settings.has("distribution")) refuse("a source is required: give --distribution or --data");
+  settings.forbid({"columns", "weights"}, "--distribution");
+  if (settings.choice("distribution", {"gaussian", "uniform"}) == 0) {
+    return make_gaussian(settings, note, default_dim);
+  }
+  settings.forbid({"mean", "covariance"}, "--distribution uniform");
+  const Size dim = dimension(settings, 0, default_dim);
+  return std::make_unique<Uniform>(coordinates(settings, "low", dim, 0),
+                                   coordinates(settings, "high", dim, 1));
+}
+
+IndexOptions index_options(const Settings& settings) {
+  return {.backend = settings.text("backend", "auto"),
+          .leaf_size = settings.integer("leaf-size", 1, 0),
+          .branches = settings.integer("branches", 2, 0),
+          .threads = settings.threads()};
+}
+
+OptimizeOptions optimize_options(const Settings& settings) {
+  return {.size = settings.integer("size", 1),
+          .method = named(settings, "method", Method::automatic, Method::clvq),
+          .samples = settings.integer("samples", 1, 0),
+          .seed = settings.seed(),
+          .threads = settings.threads(),
+          .index = index_options(settings)};
+}
+
+Record record_of(const Source& source, const OptimizeOptions& options, const Result& result) {
+  const auto& [grid, summary] = result;
+  Record record{{"distribution", source.name()},
+                {"dim", grid.dim()},
+                {"size", grid.size()},
+                {"method", std::string(name_of(summary.method))},
+                {"backend", summary.backend},
+                {"effort", "standard"},
+                {"samples", summary.samples},
+                {"seed", options.seed},
+                {"threads", Size{summary.threads}},
+                {"power", 2.0},
+                {"stop_reason", std::string(name_of(summary.stop_reason))},
+                {"seconds", summary.seconds},
+                {"search_seconds", summary.search_seconds},
+                {"searches", summary.searches},
+                {"distortion", summary.distortion},
+                {"standard_error", summary.standard_error}};
+  if (as_data(source) != nullptr) record.emplace_back("sse", summary.sse);
+  return record;
+}
+
+}  // namespace quantree

@@ -1,0 +1,27 @@
+#pragma once
+
+// From a user's settings to the library's types, and from its results to records.
+
+#include <functional>
+#include <memory>
+
+#include "quantree/quantization/optimize.hpp"
+#include "record.hpp"
+#include "settings.hpp"
+
+namespace quantree {
+
+/// Receives one-sentence remarks for the user.
+using Note = std::function<void(const std::string&)>;
+
+/// The source that source_flags() describe. Without --dim, a distribution has the dimension of its
+/// other flags, or else `default_dim` if that is positive.
+std::unique_ptr<Source> make_source(const Settings& settings, const Note& note,
+                                    Size default_dim = 0);
+
+IndexOptions index_options(const Settings& settings);
+OptimizeOptions optimize_options(const Settings& settings);
+
+Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
+
+}  // namespace quantree

@@ -1,0 +1,87 @@
+#include "figure.hpp"
+
+#include <fmt/format.h>
+#include <gnuplot-iostream.h>
+
+#include "gnuplot.hpp"
+#include "input.hpp"
+#include "output_file.hpp"
+
+namespace quantree {
+namespace {
+
+std::string terminal(const std::string& extension, double width, double height) {
+  if (extension == ".pdf") {
+    return fmt::format("pdfcairo size {}in,{}in font 'sans,13' linewidth 1.2", width, height);
+  }
+  if (extension == ".svg") {
+    return fmt::format("svg size {:.0f},{:.0f} font 'sans-serif,14' background 'white'",
+                       100 * width, 100 * height);
+  }
+  return fmt::format("pngcairo size {:.0f},{:.0f} font 'sans,15' linewidth 1.5 pointscale 1.5",
+                     150 * width, 150 * height);
+}
+
+/// Writes a file through gnuplot-iostream. It gets an open file, since a name would be a command.
+template <class Write>
+void write_through_gnuplot(const std::filesystem::path& path, const Write& write) {
+  std::FILE* file = std::fopen(path.c_str(), "w");
+  bool written = false;
+  if (file != nullptr) {
+    Gnuplot stream(file);  // Closes the file.
+    write(stream);
+    written = stream.flush().good();
+  }
+  if (!written) throw Error("cannot write the plot's script and data to a temporary folder");
+}
+
+}  // namespace
+
+void Figure::layer(Series series, const std::string& style) {
+  if (series.empty()) return;
+  layers_.push_back(fmt::format("data index {} {}", data_.size(), style));
+  data_.push_back(std::move(series));
+}
+
+void Figure::save(const std::filesystem::path& image) const {
+  check_image_name(image);
+  const std::string extension = extension_of(image);
+  const Workspace folder;
+  write_through_gnuplot(folder / "plot.dat", [&](Gnuplot& out) {
+    for (const Series& series : data_) {
+      for (const std::vector<double>& row : series) out << fmt::format("{}\n", fmt::join(row, " "));
+      out << (series.back().empty() ? "\n" : "\n\n");  // Two blank lines end a data set.
+    }
+  });
+  write_through_gnuplot(folder / "plot.gp", [&](Gnuplot& out) {
+    out << "set encoding utf8\nset terminal " << terminal(extension, width_, height_)
+        << " noenhanced\nset output 'plot" << extension << "'\ndata = 'plot.dat'\n"
+        << commands_ << fmt::format("plot {}\n", fmt::join(layers_, ", \\\n     "));
+  });
+  folder.run_gnuplot("plot.gp");
+  const std::string picture = folder.read("plot" + extension);
+  if (picture.empty()) throw Error("gnuplot drew nothing for " + describe(image));
+  OutputFile file(image);
+  file.write(picture);
+  file.commit();
+}
+
+std::string gnuplot_text(std::string_view text) {
+  // Within single quotes gnuplot expands no backtick, macro or escape. Only a line's end is
+  // special.
+  std::string result = "'";
+  for (const char c : text) {
+    result += static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
+    if (c == '\'') result += c;
+  }
+  return result + '\'';
+}
+
+void check_image_name(const std::filesystem::path& image) {
+  const std::string extension = extension_of(image);
+  if (extension != ".png" && extension != ".svg" && extension != ".pdf") {
+    refuse("the name of a picture must end in .png, .svg or .pdf, unlike {}", describe(image));
+  }
+}
+
+}  // namespace quantree

@@ -1,0 +1,72 @@
+#include "gnuplot.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <fstream>
+#include <sstream>
+
+#include "quantree/core/error.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr std::string_view kAdvice = "install gnuplot 5.4 or later (on Debian, gnuplot-nox)";
+
+std::string last_line(const std::string& text) {
+  std::istringstream lines(text);
+  std::string last = "no message";
+  for (std::string line; std::getline(lines >> std::ws, line);) last = line;
+  return last;
+}
+
+}  // namespace
+
+Workspace::Workspace() {
+  std::string name = std::filesystem::temp_directory_path() / "quantree-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) {
+    throw Error("cannot make a temporary folder to plot in: " +
+                std::generic_category().message(errno));
+  }
+  path_ = name;
+}
+
+Workspace::~Workspace() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+std::string Workspace::read(const std::string& name) const {
+  std::ostringstream text;
+  text << std::ifstream(path_ / name, std::ios::binary).rdbuf();
+  return std::move(text).str();
+}
+
+void Workspace::run_gnuplot(const std::string& script) const {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, path_.c_str());
+  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "log", O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  std::array<std::string, 3> words{"gnuplot", "--default-settings", script};
+  const std::array<char*, 4> arguments{words[0].data(), words[1].data(), words[2].data(), nullptr};
+  pid_t child = 0;
+  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) {
+    throw Error(fmt::format("cannot run gnuplot ({}): {}", std::generic_category().message(error),
+                            kAdvice));
+  }
+  int status = -1;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  if (status != 0)
+    throw Error(fmt::format("gnuplot failed ({}): {}", last_line(read("log")), kAdvice));
+}
+
+}  // namespace quantree

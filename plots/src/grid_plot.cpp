@@ -1,0 +1,180 @@
+#include "grid_plot.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "figure.hpp"
+#include "principal_axis.hpp"
+#include "voronoi.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr std::string_view kInk = "linecolor rgb '#10233f'";
+
+bool has_weights(const Grid& grid) {
+  return grid.weights().size() > 0;
+}
+
+double point_size(Size count) {
+  return std::clamp(8 / std::sqrt(static_cast<double>(count)), 0.08, 0.9);
+}
+
+/// The range of a coordinate, with a border in proportion to `width`.
+std::pair<double, double> range_of(const Points& points, Size axis, double width) {
+  const double low = points.col(axis).minCoeff();
+  const double high = points.col(axis).maxCoeff();
+  const double share = 0.03 + 0.5 / std::sqrt(static_cast<double>(points.rows()));
+  const double border = width > 0 ? share * width : std::max(1.0, std::abs(low) / 8);
+  return {low - border, high + border};
+}
+
+/// Sets equal scales on both axes, and returns the box in view.
+Box frame_plane(Figure& figure, const Points& points, const Uniform* uniform) {
+  const double width = (points.colwise().maxCoeff() - points.colwise().minCoeff()).maxCoeff();
+  Box box{};
+  for (Size j = 0; j < 2; ++j) {
+    std::tie(box.low[j], box.high[j]) = uniform != nullptr
+                                            ? std::pair(uniform->low()[j], uniform->high()[j])
+                                            : range_of(points, j, width);
+  }
+  figure.command("set size ratio -1\nset xrange [{:.17e}:{:.17e}]\nset yrange [{:.17e}:{:.17e}]",
+                 box.low[0], box.high[0], box.low[1], box.high[1]);
+  return box;
+}
+
+void shade_by_weight(Figure& figure, const Grid& grid, std::string_view lightest) {
+  figure.command("set palette defined (0 '{}', 0.5 '#86bfdc', 1 '#2b6fb0')", lightest);
+  figure.command("set rmargin at screen 0.8");  // The automatic margin can cut off the label.
+  figure.command("set cblabel 'Weight of the cell'\nset cbrange [0:{:.17e}]",
+                 std::max(grid.weights().maxCoeff(), 1e-300));
+}
+
+Series points_of(const Points& points) {
+  Series series;
+  for (Size i = 0; i < points.rows(); ++i) series.push_back({points(i, 0), points(i, 1)});
+  return series;
+}
+
+void add_polygon(Series& series, const Polygon& polygon, double value) {
+  if (polygon.empty()) return;
+  for (const Corner& corner : polygon) series.push_back({corner[0], corner[1], value});
+  series.push_back({polygon[0][0], polygon[0][1], value});
+  series.emplace_back();
+}
+
+void draw_plane(Figure& figure, const Grid& grid, const GridPlotOptions& options) {
+  const Box box = frame_plane(figure, grid.points(), dynamic_cast<const Uniform*>(options.source));
+  figure.command("set xlabel 'x1'\nset ylabel 'x2'");
+  const std::vector<Polygon> cells = voronoi_cells(rows_of(grid.points()), box);
+  Series outlines;
+  for (const Polygon& cell : cells) add_polygon(outlines, cell, 0);
+  if (has_weights(grid)) {
+    // gnuplot 5.4 fills all the polygons of a layer in one colour, so each shade is a layer.
+    constexpr Size kShades = 64;
+    shade_by_weight(figure, grid, "#f7fbff");
+    std::vector<Series> shades(kShades + 1);
+    const double heaviest = std::max(grid.weights().maxCoeff(), 1e-300);
+    for (Size i = 0; i < grid.size(); ++i) {
+      add_polygon(shades[std::lround(grid.weights()[i] / heaviest * kShades)], cells[i],
+                  grid.weights()[i]);
+    }
+    for (Size shade = 0; shade <= kShades; ++shade) {
+      figure.layer(shades[shade],
+                   fmt::format("using 1:2 with filledcurves closed fillstyle solid noborder "
+                               "fillcolor palette fraction {:.6f} notitle",
+                               static_cast<double>(shade) / kShades));
+    }
+  }
+  figure.layer(outlines, "using 1:2 with lines linewidth 0.5 linecolor rgb '#55708f' notitle");
+  figure.layer(points_of(grid.points()),
+               fmt::format("using 1:2 with points pointtype 7 pointsize {} {} notitle",
+                           point_size(grid.size()), kInk));
+}
+
+void draw_projection(Figure& figure, const Grid& grid) {
+  Points rest = grid.points().rowwise() - grid.points().colwise().mean();
+  Points plane(grid.size(), 2);
+  for (Size j = 0; j < 2; ++j) {
+    const Vector axis = principal_axis(rest);
+    plane.col(j) = rest * axis;
+    rest -= plane.col(j) * axis.transpose();
+  }
+  frame_plane(figure, plane, nullptr);
+  figure.command("set xlabel 'First principal axis'\nset ylabel 'Second principal axis'");
+  Series points = points_of(plane);
+  const std::string dots =
+      fmt::format("notitle with points pointsize {}", 2.5 * point_size(grid.size()));
+  if (!has_weights(grid)) return figure.layer(points, fmt::format("{} pointtype 7 {}", dots, kInk));
+  shade_by_weight(figure, grid, "#dceaf6");
+  for (Size i = 0; i < grid.size(); ++i) points[i].push_back(grid.weights()[i]);
+  std::ranges::stable_sort(points, {}, [](const auto& row) { return row[2]; });
+  figure.layer(points, "using 1:2:3 " + dots + " pointtype 7 palette");
+}
+
+Series gaussian_density(const Gaussian& law, double low, double high) {
+  constexpr int kSteps = 400;
+  const double deviation = std::abs(law.axes()(0, 0));
+  Series curve;
+  for (int i = 0; i <= kSteps && deviation > 0; ++i) {
+    const double x = std::lerp(low, high, static_cast<double>(i) / kSteps);
+    const double z = (x - law.mean()[0]) / deviation;
+    curve.push_back({x, std::exp(-z * z / 2) / (deviation * std::sqrt(2 * std::numbers::pi))});
+  }
+  return curve;
+}
+
+void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options) {
+  const auto x = grid.points().col(0);
+  std::vector<Size> order(grid.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Size i) { return x[i]; });
+  auto [low, high] = range_of(grid.points(), 0, x.maxCoeff() - x.minCoeff());
+  figure.command("set xrange [{:.17e}:{:.17e}]\nset xlabel 'x1'\nset ylabel 'Density'", low, high);
+  figure.command("set offsets 0, 0, graph 0.2, graph 0.04\nset key top right");
+  if (const auto* uniform = dynamic_cast<const Uniform*>(options.source)) {
+    std::tie(low, high) = std::pair(uniform->low()[0], uniform->high()[0]);
+  }
+
+  Series bars;
+  Series points;
+  for (Size i = 0; i < grid.size(); ++i) {
+    const double left = i == 0 ? low : std::midpoint(x[order[i - 1]], x[order[i]]);
+    const double right = i + 1 == grid.size() ? high : std::midpoint(x[order[i]], x[order[i + 1]]);
+    points.push_back({x[order[i]], 0});
+    if (!has_weights(grid) || right <= left) continue;
+    const double height = grid.weights()[order[i]] / (right - left);
+    add_polygon(bars, {{left, 0}, {left, height}, {right, height}, {right, 0}}, 0);
+  }
+  if (bars.empty()) figure.command("set yrange [-1:1]\nunset ytics\nunset ylabel");
+  figure.layer(bars,
+               "using 1:2 with filledcurves closed fillstyle solid border rgb '#55708f' "
+               "fillcolor rgb '#cfe3f2' linewidth 0.5 title 'Weight over width of the cell'");
+  if (const auto* gaussian = dynamic_cast<const Gaussian*>(options.source)) {
+    figure.layer(gaussian_density(*gaussian, low, high),
+                 "with lines linewidth 1.5 linecolor rgb '#d55e00' title 'Density of the source'");
+  }
+  figure.layer(points, fmt::format("with points pointtype 7 pointsize {} {} title 'Points'",
+                                   point_size(4 * grid.size()), kInk));
+}
+
+}  // namespace
+
+void plot_grid(const Grid& grid, const std::filesystem::path& image,
+               const GridPlotOptions& options) {
+  Figure figure(7, grid.dim() == 1 ? 4.2 : 6.2);
+  const std::string shape = fmt::format("{} points in dimension {}", grid.size(), grid.dim());
+  figure.command("set title {}", gnuplot_text(options.title.empty() ? shape : options.title));
+  figure.command("set tics out nomirror scale 0.6");
+  if (grid.dim() == 1) {
+    draw_line(figure, grid, options);
+  } else if (grid.dim() == 2) {
+    draw_plane(figure, grid, options);
+  } else {
+    draw_projection(figure, grid);
+  }
+  figure.save(image);
+}
+
+}  // namespace quantree
