@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs every test.
+# `test.sh sanitizers` does so under AddressSanitizer and UBSan.
+set -euo pipefail
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+
+preset=${1:-release}
+install_packages "${build_packages[@]}"
+configure "$preset"
+build "$preset"
+cd "$root"
+ctest --preset "$preset" --parallel "$(getconf _NPROCESSORS_ONLN)"

@@ -1,0 +1,32 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+add_library(quantree_test_main OBJECT support/main.cpp)
+quantree_configure(quantree_test_main)
+target_link_libraries(quantree_test_main PUBLIC Boost::unit_test_framework)
+
+# quantree_test(<module> <file>...): one program per module, and one CTest test per file, whose
+# test suite has the file's name.
+function(quantree_test module)
+  add_executable(test_${module})
+  set_target_properties(test_${module} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  quantree_configure(test_${module})
+  quantree_optimise_lightly(test_${module})
+  quantree_use(test_${module} core nns quantization io plots experiments)
+  target_include_directories(test_${module} PRIVATE support)
+  target_link_libraries(test_${module} PRIVATE quantree_test_main hwy::hwy)
+  foreach(suite IN LISTS ARGN)
+    target_sources(test_${module} PRIVATE ${module}/${suite}_test.cpp)
+    add_test(NAME ${module}.${suite} COMMAND test_${module} --run_test=${suite}_test)
+  endforeach()
+endfunction()
+
+quantree_test(core sums)
+quantree_test(nns exactness index)
+quantree_test(quantization evaluate optimize)
+quantree_test(io files)
+quantree_test(plots plots)
+quantree_test(cli commands)
+
+add_dependencies(test_cli quantree_cli)
+target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)
+target_compile_definitions(test_cli PRIVATE QUANTREE_PROGRAM="$<TARGET_FILE:quantree_cli>")

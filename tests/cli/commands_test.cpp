@@ -1,0 +1,78 @@
+#include "program.hpp"
+
+using namespace quantree;
+using namespace quantree::test;
+
+BOOST_FIXTURE_TEST_SUITE(commands_test, Program)
+
+BOOST_AUTO_TEST_CASE(optimize_evaluate_and_plot) {
+  const std::string law = " --distribution uniform --low -1,0 --high 1,2";
+  const auto made = json("optimize --size 4 --samples 2e5 -o g.csv --plot g.png" + law);
+  check_keys(made,
+             "distribution dim size method backend effort samples seed threads power distortion "
+             "standard_error stop_reason seconds search_seconds searches");
+  BOOST_CHECK_CLOSE(made["distortion"].get<double>(), 4.0 / 24, 0.1);
+  const auto measured = json("evaluate g.csv --samples 100000" + law);
+  check_keys(measured,
+             "dim size power distortion standard_error variance intra_inertia inter_inertia "
+             "stationarity_gap");
+  BOOST_CHECK_CLOSE(measured["variance"].get<double>(), 2.0 / 3, 0.1);
+  BOOST_CHECK_EQUAL(run("plot g.csv -o g.svg").status, 0);
+  BOOST_CHECK(read("g.png").starts_with("\x89PNG") && contains(read("g.svg"), "<svg"));
+}
+
+BOOST_AUTO_TEST_CASE(weighted_data_from_standard_input) {
+  write("d.csv", "x,w\n0,1\n4,3\n100,1\n");
+  BOOST_CHECK_EQUAL(json("optimize --data - --weights w --size 2 -o g.npy < d.csv")["sse"], 12);
+  BOOST_CHECK_EQUAL(json("evaluate g.npy --data d.csv --columns x")["sse"], 10);
+}
+
+BOOST_AUTO_TEST_CASE(search_results) {
+  write("p.txt", "0 0\n3 4\n0 1\n");
+  write("q.txt", "0 0\n3 3\n");
+  const std::string search = "search --points p.txt --queries q.txt";
+  const std::string header = "query,index,squared_distance\n";
+  BOOST_CHECK_EQUAL(run(search + " -k 2").out, header + "0,0,0\n0,2,1\n1,1,1\n1,2,13\n");
+  BOOST_CHECK_EQUAL(run(search + " --radius 1").out, header + "0,0,0\n0,2,1\n1,1,1\n");
+  check_keys(json(search + " -o i.npy"), "backend points queries dim build_seconds query_seconds");
+  BOOST_CHECK(contains(read("i.npy"), "'<i8', 'fortran_order': False, 'shape': (2, 1)"));
+  BOOST_CHECK_EQUAL(read("i.npy").substr(128), std::string(8, 0) + '\1' + std::string(7, 0));
+  write("q.txt", "");
+  BOOST_CHECK_EQUAL(run(search).out, header);
+}
+
+BOOST_AUTO_TEST_CASE(errors_are_one_sentence) {
+  const std::string optimize = "optimize --distribution gaussian --dim 2 ";
+  write("p.csv", "1,2\n");
+  check_refused("optimise", "did you mean optimize?");
+  check_refused(optimize + "--sise 3", "did you mean --size?");
+  check_refused(optimize, "--size is required");
+  check_refused(optimize + "--size many", "--size must be a whole number");
+  check_refused(optimize + "--size 3 --method best", "lloyd");
+  check_refused(optimize + "--size 3 --mean 1,2,3", "--mean has 3 numbers");
+  check_refused(optimize + "--size 3 --low 0", "--low does not go with");
+  check_refused(optimize + "--size 3 -o no/g.csv", "cannot write 'no/g.csv'");
+  check_refused(optimize + "--size 3 -o g.txt", "must end in");
+  check_refused("optimize --data p.csv --size 1 -o ./p.csv", "would overwrite");
+  check_refused("evaluate --distribution gaussian", "GRID is missing");
+  check_refused("search --points p.csv --queries p.csv -k 2", "1 points");
+  BOOST_CHECK_EQUAL(read("p.csv"), "1,2\n");
+}
+
+BOOST_AUTO_TEST_CASE(without_gnuplot_the_grid_is_still_written) {
+  write("d.txt", "1\n2\n");
+  const Ending ending =
+      run("optimize --data d.txt --size 1 -o g.csv --plot g.png", "PATH=/nowhere");
+  BOOST_CHECK_EQUAL(ending.status, 1);
+  BOOST_CHECK(contains(ending.err, "gnuplot-nox"));
+  BOOST_CHECK(contains(read("g.csv"), "1,1.5,"));
+}
+
+BOOST_AUTO_TEST_CASE(each_command_has_help_with_examples) {
+  for (const std::string command : {"optimize", "evaluate", "search", "plot"}) {
+    BOOST_CHECK(contains(run("--help").out, command));
+    BOOST_CHECK(contains(run(command + " --help").out, "Examples:\n  quantree " + command));
+  }
+}
+
+BOOST_AUTO_TEST_SUITE_END()

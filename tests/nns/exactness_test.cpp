@@ -1,0 +1,199 @@
+// Every backend in the table, under every SIMD target, against a plain loop, bit for bit.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <functional>
+
+#include "helpers.hpp"
+#include "quantree/nns/backends.hpp"
+
+using namespace quantree;
+using namespace quantree::test;
+
+namespace {
+
+/// Every point, by distance and then by index, for each query.
+NeighborLists rank_plainly(const Points& points, const Points& queries) {
+  NeighborLists ranks(queries.rows());
+  for (Size q = 0; q < queries.rows(); ++q) {
+    for (std::int32_t i = 0; i < points.rows(); ++i) {
+      double sum = 0;
+      for (Size j = 0; j < points.cols(); ++j) {
+        const double gap =
+            queries.data()[q * points.cols() + j] - points.data()[i * points.cols() + j];
+        sum += gap * gap;
+      }
+      ranks[q].push_back({sum, i});
+    }
+    std::stable_sort(ranks[q].begin(), ranks[q].end(), [](Neighbor a, Neighbor b) {
+      return a.squared_distance < b.squared_distance;
+    });
+  }
+  return ranks;
+}
+
+void check_index(const Index& index, const Points& queries, const NeighborLists& ranks) {
+  for (const Size wanted : {1, 2, 10, 70}) {
+    const Size k = std::min(wanted, index.size());
+    const Neighbors found = index.nearest(queries, k, 1);
+    Size wrong = 0;
+    for (Size q = 0; q < queries.rows(); ++q) {
+      for (Size i = 0; i < k; ++i) {
+        if (ranks[q][i] != Neighbor{found.squared_distances(q, i), found.indices(q, i)}) ++wrong;
+      }
+    }
+    BOOST_CHECK_MESSAGE(wrong == 0, wrong << " wrong neighbours with k = " << k);
+  }
+  // A radius that ends on a point, to test the boundary.
+  for (const double radius :
+       {0.0, std::sqrt(ranks[0][std::min<Size>(5, index.size() - 1)].squared_distance)}) {
+    const NeighborLists found = index.within(queries, radius, 1);
+    Size wrong = 0;
+    for (Size q = 0; q < queries.rows(); ++q) {
+      const auto end = std::partition_point(ranks[q].begin(), ranks[q].end(), [&](Neighbor n) {
+        return n.squared_distance <= radius * radius;
+      });
+      if (!std::equal(ranks[q].begin(), end, found[q].begin(), found[q].end())) ++wrong;
+    }
+    BOOST_CHECK_MESSAGE(wrong == 0, wrong << " wrong lists with radius " << radius);
+  }
+}
+
+/// Each backend as it comes, and as a deep tree of small leaves.
+std::vector<IndexOptions> variants() {
+  std::vector<IndexOptions> all;
+  for (const std::string& name : backend_names()) {
+    all.push_back({.backend = name, .threads = 1});
+    all.push_back({.backend = name, .leaf_size = 3, .branches = 6, .threads = 2});
+  }
+  return all;
+}
+
+void check_backends(const Points& points, const Points& queries) {
+  const NeighborLists ranks = rank_plainly(points, queries);
+  for (const IndexOptions& options : variants()) {
+    BOOST_TEST_CONTEXT(fmt::format("{} with leaf size {}, d = {}, N = {}", options.backend,
+                                   options.leaf_size, points.cols(), points.rows())) {
+      for_each_simd_target([&] { check_index(*make_index(points, options), queries, ranks); });
+    }
+  }
+}
+
+using Shape = std::function<Points(Points)>;
+
+/// Queries of the same shape as the points, some of the points themselves, midpoints of pairs, and
+/// queries further and further outside.
+Points queries_for(const Points& points, const Shape& shape, Random& random) {
+  constexpr Size kEach = 9;
+  const auto any = [&] { return points.row(static_cast<Size>(random() % points.rows())); };
+  Points queries = shape(gaussian_points(8 * kEach, points.cols(), random));
+  const Points directions = gaussian_points(kEach, points.cols(), random);
+  const double width = points.maxCoeff() - points.minCoeff();
+  for (Size i = 0; i < kEach; ++i) {
+    queries.row(5 * kEach + i) = any();
+    queries.row(6 * kEach + i) = (any() + any()) / 2;
+    const double far = i == 0 ? 1e149 : std::min(1e148, width * std::pow(3.0, i * i - 1));
+    queries.row(7 * kEach + i) = any() + far * directions.row(i);
+  }
+  return queries;
+}
+
+void check_shape(const Shape& shape, std::initializer_list<Size> dims = {1, 2, 3, 5, 9},
+                 Size size = 900) {
+  Random random(size);
+  for (const Size dim : dims) {
+    const Points points = shape(gaussian_points(size, dim, random));
+    check_backends(points, queries_for(points, shape, random));
+  }
+}
+
+Points unchanged(Points points) {
+  return points;
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_SUITE(exactness_test)
+
+BOOST_AUTO_TEST_CASE(every_dimension) {
+  for (Size dim = 1; dim <= 20; ++dim) check_shape(unchanged, {dim}, 300 + dim);
+  check_shape(unchanged, {100}, 300);
+}
+
+BOOST_AUTO_TEST_CASE(every_size) {
+  for (const Size size : {1, 2, 3, 4, 5, 7, 15, 16, 17, 31, 32, 33, 63, 64, 65, 129, 257, 1025}) {
+    check_shape(unchanged, {1, 2, 7}, size);
+  }
+  check_shape(unchanged, {2, 6}, 12000);
+}
+
+BOOST_AUTO_TEST_CASE(lattices_full_of_ties_and_duplicates) {
+  for (const double pitch : {0.7, 3.0, 12.0}) {
+    check_shape([&](const Points& x) -> Points { return (x * pitch).array().round(); });
+  }
+  check_shape([](const Points& x) -> Points { return x * 0; });
+}
+
+BOOST_AUTO_TEST_CASE(near_ties_that_float_cannot_separate) {
+  check_shape([](const Points& x) -> Points { return (2 * x).array().round() + 1e-9 * x.array(); });
+  check_shape([](const Points& x) -> Points { return x.rowwise().normalized(); });
+}
+
+BOOST_AUTO_TEST_CASE(collinear_and_flat_points) {
+  check_shape([](const Points& x) -> Points { return x.col(0).replicate(1, x.cols()); });
+  check_shape([](Points x) {
+    x.col(0) *= 1e-9;
+    return x;
+  });
+}
+
+BOOST_AUTO_TEST_CASE(offsets) {
+  for (const double offset : {1e9, -1e15}) {
+    check_shape([&](const Points& x) -> Points { return x.array() + offset; });
+  }
+  check_shape(
+      [](const Points& x) -> Points { return x.array() + 1e9 * (x.array() > 0.3).cast<double>(); });
+}
+
+BOOST_AUTO_TEST_CASE(scales) {
+  // The three smallest make squared distances lose precision, and then vanish.
+  for (const double scale : {1e-320, 1e-170, 1e-160, 1e-100, 1e-20, 1e20, 1e100, 1e148}) {
+    check_shape([&](const Points& x) -> Points { return x * scale; }, {1, 2, 6}, 400);
+  }
+  check_shape([](const Points& x) -> Points { return (40 * x).array().exp(); });
+}
+
+BOOST_AUTO_TEST_CASE(one_far_outlier) {
+  for (const double far : {1e6, 1e12, 1e30, 1e149}) {
+    check_shape(
+        [&](Points x) {
+          x(x.rows() / 2, 0) = far;
+          return x;
+        },
+        {1, 2, 6});
+  }
+}
+
+BOOST_AUTO_TEST_CASE(refitted_indexes_stay_exact) {
+  Random random(7);
+  Size refits = 0;
+  for (const IndexOptions& options : variants()) {
+    for_each_simd_target([&] {
+      Points points = gaussian_points(700, 3, random);
+      const Points queries = gaussian_points(60, 3, random);
+      const auto index = make_index(points, options);
+      for (const double step : {0.01, 0.3, 3.0, 1e30}) {
+        const Points moved = points + step * gaussian_points(700, 3, random);
+        if (index->refit(moved)) {
+          points = moved;
+          ++refits;
+        }
+        check_index(*index, queries, rank_plainly(points, queries));
+      }
+    });
+  }
+  BOOST_CHECK_GT(refits, 0);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,65 @@
+#include <thread>
+
+#include "helpers.hpp"
+#include "quantree/nns/backends.hpp"
+
+using namespace quantree;
+using namespace quantree::test;
+
+BOOST_AUTO_TEST_SUITE(index_test)
+
+BOOST_AUTO_TEST_CASE(nothing_cancels_far_from_the_origin) {
+  for (const std::string& backend : backend_names()) {
+    const auto index = make_index(column({100003, 100001, 100000}), {.backend = backend});
+    for (const Size count : {1, 64}) {
+      const Neighbors found = index->nearest(Points::Constant(count, 1, 100000), 3);
+      BOOST_CHECK((found.indices == Eigen::RowVector3i(2, 1, 0).replicate(count, 1)));
+      BOOST_CHECK((found.squared_distances == Eigen::RowVector3d(0, 1, 9).replicate(count, 1)));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_first_of_many_equal_points_wins) {
+  for (const std::string& backend : backend_names()) {
+    const auto index = make_index(Points::Constant(100000, 1, 3), {.backend = backend});
+    BOOST_CHECK(index->nearest(column({3, -8})).indices.isZero());
+  }
+}
+
+BOOST_AUTO_TEST_CASE(threads_and_strides_change_nothing) {
+  Random random(1);
+  const Points wide = gaussian_points(5000, 6, random);
+  const auto index = make_index(wide.topRightCorner(3000, 4));
+  const Neighbors expected = index->nearest(Points(wide.leftCols(4)), 3, 1);
+  std::vector<Neighbors> found(4);
+  {
+    std::vector<std::jthread> callers;
+    callers.reserve(found.size());
+    for (Neighbors& own : found) {
+      callers.emplace_back([&, out = &own] { *out = index->nearest(wide.leftCols(4), 3, 2); });
+    }
+  }
+  for (const Neighbors& own : found) {
+    BOOST_CHECK(same_bytes(own.indices, expected.indices));
+    BOOST_CHECK(same_bytes(own.squared_distances, expected.squared_distances));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(bad_input_is_named) {
+  const Points points{{0, 0}, {1, 1}};
+  const auto index = make_index(points);
+  CHECK_REFUSED(make_index(Points(0, 2)), "at least one point");
+  CHECK_REFUSED(make_index(Points::Zero(1, 4097)), "4096");
+  CHECK_REFUSED(make_index(Points{{0, 0}, {NAN, 1}}), "row 2, column 1");
+  CHECK_REFUSED(make_index(Points{{0, 2e150}}), "1e150");
+  CHECK_REFUSED(make_index(points, {.backend = "ball"}), "qtree");
+  CHECK_REFUSED(make_index(points, {.branches = 1}), "branches");
+  CHECK_REFUSED(index->nearest(Points{{0, INFINITY}}), "row 1, column 2 of the queries");
+  CHECK_REFUSED(index->nearest(Points::Zero(1, 3)), "dimension 3, but the points have dimension 2");
+  CHECK_REFUSED(index->nearest(points, 3), "2 points");
+  CHECK_REFUSED(index->within(points, -1), "radius");
+  CHECK_REFUSED(index->refit(Points::Zero(3, 2)), "refitted");
+  BOOST_CHECK_EQUAL(index->nearest(Points()).indices.rows(), 0);
+}
+
+BOOST_AUTO_TEST_SUITE_END()

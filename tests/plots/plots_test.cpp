@@ -1,0 +1,57 @@
+#include "grid_plot.hpp"
+#include "helpers.hpp"
+#include "quantree/nns/backends.hpp"
+#include "voronoi.hpp"
+
+using namespace quantree;
+using namespace quantree::test;
+
+BOOST_FIXTURE_TEST_SUITE(plots_test, InFolder)
+
+BOOST_AUTO_TEST_CASE(voronoi_cells_tile_the_box_and_belong_to_their_sites) {
+  Random random(1);
+  const Points square{{0, 0}, {0, 1}, {1, 0}, {1, 1}};
+  const Points line{{0, 0}, {1, 1}, {3, 3}};
+  for (const Points& sites : {gaussian_points(200, 2, random), square, line, Points{{1, 2}}}) {
+    const auto index = make_index(sites);
+    const auto cells = voronoi_cells(rows_of(sites), {{-5, -5}, {5, 5}});
+    double area = 0;
+    for (Size i = 0; i < sites.rows(); ++i) {
+      for (std::size_t c = 0; c < cells[i].size(); ++c) {
+        const auto [x, y] = cells[i][c];
+        const auto [next_x, next_y] = cells[i][(c + 1) % cells[i].size()];
+        area += (x * next_y - y * next_x) / 2;
+        const Points corner{{x, y}};
+        BOOST_CHECK_CLOSE(index->nearest(corner).squared_distances(0, 0),
+                          (corner - sites.row(i)).squaredNorm(), 1e-7);
+      }
+    }
+    BOOST_CHECK_CLOSE(area, 100, 1e-9);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(every_dimension_and_format_is_drawn) {
+  Random random(2);
+  for (const Size dim : {1, 2, 4}) {
+    for (const Size size : {1, 30}) {
+      const Points points = gaussian_points(size, dim, random);
+      const Grid weighted(points, Vector::LinSpaced(size, 0.01, 0.05));
+      plot_grid(weighted, "a.png", {});
+      plot_grid(weighted, "a.pdf", {});
+      plot_grid(Grid(points), "a.svg", {});
+      BOOST_CHECK(read("a.png").starts_with("\x89PNG"));
+      BOOST_CHECK(read("a.pdf").starts_with("%PDF"));
+      BOOST_CHECK(contains(read("a.svg"), "in dimension " + std::to_string(dim)));
+    }
+  }
+  CHECK_REFUSED(plot_grid(Grid(column({0})), "a.gif", {}), ".png, .svg or .pdf");
+}
+
+BOOST_AUTO_TEST_CASE(titles_and_names_stay_text) {
+  const std::string title = "|it's `echo run` \"a_b\" @x; #1";
+  plot_grid(Grid(column({0, 1})), "|`a`'.svg", {.title = title + "\nnext"});
+  BOOST_CHECK(contains(read("|`a`'.svg"), title + " next"));
+  BOOST_CHECK_EQUAL(file_count(), 1);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
