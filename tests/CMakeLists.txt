@@ -21,7 +21,7 @@ function(quantree_test module)
 endfunction()
 
 quantree_test(core sums)
-quantree_test(nns exactness index)
+quantree_test(nns exactness friends index)
 quantree_test(quantization evaluate optimize)
 quantree_test(io files)
 quantree_test(plots plots)

@@ -14,11 +14,18 @@ namespace {
 struct Backend {
   std::string_view name;
   std::unique_ptr<Index> (*make)(const PointsRef&, const IndexOptions&);
+  Size max_dim = kMaxDim;
 };
 
 constexpr std::array kBackends{
     Backend{"brute", make_brute},
+    Backend{"pds", make_pds},
+    Backend{"sorted", make_sorted, 1},
+    Backend{"kd", make_kd},
+    Backend{"pat", make_pat},
     Backend{"qtree", make_qtree},
+    Backend{"qtree-crude", make_qtree_crude},
+    Backend{"qtree-friends", make_qtree_friends},
 };
 
 /// A node keeps a number for each pair of its children.
@@ -35,16 +42,20 @@ const Backend& find_backend(std::string_view name) {
 
 }  // namespace
 
-std::vector<std::string> backend_names() {
+std::vector<std::string> backend_names(Size dim) {
   std::vector<std::string> names;
-  names.reserve(kBackends.size());
-  for (const Backend& backend : kBackends) names.emplace_back(backend.name);
+  for (const Backend& backend : kBackends) {
+    if (dim <= backend.max_dim) names.emplace_back(backend.name);
+  }
   return names;
 }
 
 void check_index_options(const IndexOptions& options, Size dim) {
   check_dim(dim);
-  if (options.backend != "auto") find_backend(options.backend);
+  if (options.backend != "auto" && dim > find_backend(options.backend).max_dim) {
+    refuse("the backend {} works only in dimension {}, not {}", options.backend,
+           find_backend(options.backend).max_dim, dim);
+  }
   if (options.leaf_size < 0 || options.leaf_size > kMaxLeafSize) {
     refuse("the leaf size must be from 1 to {}, not {}", kMaxLeafSize, options.leaf_size);
   }

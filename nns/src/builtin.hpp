@@ -8,6 +8,12 @@ namespace quantree {
 void check_index_options(const IndexOptions& options, Size dim);
 
 std::unique_ptr<Index> make_brute(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_pds(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_sorted(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_kd(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_pat(const PointsRef& points, const IndexOptions& options);
 std::unique_ptr<Index> make_qtree(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_qtree_crude(const PointsRef& points, const IndexOptions& options);
+std::unique_ptr<Index> make_qtree_friends(const PointsRef& points, const IndexOptions& options);
 
 }  // namespace quantree

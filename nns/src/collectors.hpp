@@ -1,7 +1,8 @@
 #pragma once
 
 // A search offers points to a collector, and may skip any point whose squared distance is above
-// the collector's bound(). A point exactly at the bound can still win a tie.
+// the collector's bound(). A point exactly at the bound can still win a tie. offer() returns
+// whether the point was kept.
 
 #include <algorithm>
 #include <limits>
@@ -29,9 +30,12 @@ struct NearestOutput {
 
 class NearestOne {
  public:
+  [[nodiscard]] Neighbor best() const { return best_; }
   [[nodiscard]] double bound() const { return best_.squared_distance; }
-  void offer(Neighbor candidate) {
-    if (candidate < best_) best_ = candidate;
+  bool offer(Neighbor candidate) {
+    if (!(candidate < best_)) return false;
+    best_ = candidate;
+    return true;
   }
   /// Writes the result, and gets ready for another query.
   void flush(const NearestOutput& output, Size query) {
@@ -48,11 +52,12 @@ class NearestK {
   explicit NearestK(Size k) : best_(k, kNoNeighbor) {}
 
   [[nodiscard]] double bound() const { return best_.front().squared_distance; }
-  void offer(Neighbor candidate) {
-    if (!(candidate < best_.front())) return;
+  bool offer(Neighbor candidate) {
+    if (!(candidate < best_.front())) return false;
     std::pop_heap(best_.begin(), best_.end());
     best_.back() = candidate;
     std::push_heap(best_.begin(), best_.end());
+    return true;
   }
   void flush(const NearestOutput& output, Size query) {
     std::sort_heap(best_.begin(), best_.end());
@@ -70,8 +75,10 @@ class WithinRadius {
       : squared_radius_(squared_radius), found_(&found) {}
 
   [[nodiscard]] double bound() const { return squared_radius_; }
-  void offer(Neighbor candidate) {
-    if (candidate.squared_distance <= squared_radius_) found_->push_back(candidate);
+  bool offer(Neighbor candidate) {
+    if (candidate.squared_distance > squared_radius_) return false;
+    found_->push_back(candidate);
+    return true;
   }
 
  private:

@@ -66,6 +66,14 @@ NeighborLists Index::within(const PointsRef& queries, double radius, int threads
   return found;
 }
 
+std::optional<SearchProfile> Index::profile(const PointsRef& queries) const {
+  SearchProfile result;
+  if (!count({}, result)) return std::nullopt;
+  search_blocks(queries, dim(), 1,
+                [&](Size /*first*/, Rows block) { count(block.flat(), result); });
+  return result;
+}
+
 bool Index::refit(const PointsRef& points) {
   if (points.rows() != size() || points.cols() != dim()) {
     refuse("an index of {} points of dimension {} cannot be refitted to {} of dimension {}", size(),

@@ -61,21 +61,29 @@ void check_index(const Index& index, const Points& queries, const NeighborLists&
 }
 
 /// Each backend as it comes, and as a deep tree of small leaves.
-std::vector<IndexOptions> variants() {
+std::vector<IndexOptions> variants(Size dim) {
   std::vector<IndexOptions> all;
-  for (const std::string& name : backend_names()) {
+  for (const std::string& name : backend_names(dim)) {
     all.push_back({.backend = name, .threads = 1});
-    all.push_back({.backend = name, .leaf_size = 3, .branches = 6, .threads = 2});
+    all.push_back(
+        {.backend = name, .leaf_size = 3, .branches = 9, .friends = Friends::fast, .threads = 2});
   }
   return all;
 }
 
+/// The backends named here answer queries without SIMD, so one target tests them.
+bool has_kernels(const std::string& backend) {
+  constexpr std::array kScalar{"pds", "sorted", "kd", "pat", "qtree-crude", "qtree-friends"};
+  return std::ranges::find(kScalar, backend) == kScalar.end();
+}
+
 void check_backends(const Points& points, const Points& queries) {
   const NeighborLists ranks = rank_plainly(points, queries);
-  for (const IndexOptions& options : variants()) {
+  for (const IndexOptions& options : variants(points.cols())) {
     BOOST_TEST_CONTEXT(fmt::format("{} with leaf size {}, d = {}, N = {}", options.backend,
                                    options.leaf_size, points.cols(), points.rows())) {
-      for_each_simd_target([&] { check_index(*make_index(points, options), queries, ranks); });
+      const auto check = [&] { check_index(*make_index(points, options), queries, ranks); };
+      has_kernels(options.backend) ? for_each_simd_target(check) : check();
     }
   }
 }
@@ -178,7 +186,7 @@ BOOST_AUTO_TEST_CASE(one_far_outlier) {
 BOOST_AUTO_TEST_CASE(refitted_indexes_stay_exact) {
   Random random(7);
   Size refits = 0;
-  for (const IndexOptions& options : variants()) {
+  for (const IndexOptions& options : variants(3)) {
     for_each_simd_target([&] {
       Points points = gaussian_points(700, 3, random);
       const Points queries = gaussian_points(60, 3, random);

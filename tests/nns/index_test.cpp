@@ -45,6 +45,39 @@ BOOST_AUTO_TEST_CASE(threads_and_strides_change_nothing) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(counts_are_those_of_a_search_by_hand) {
+  // Both trees cut into {(0, 0), (1, 9)} and {(20, 0), (21, 9)}, at about x = 10.5. The first query
+  // stays on the left. The second starts there, but is nearest to (20, 0).
+  const Points points{{0, 0}, {1, 9}, {20, 0}, {21, 9}};
+  const Points queries{{0, 1}, {10.4, -1}};
+  const auto profile = [&](const std::string& backend) {
+    return make_index(points, {.backend = backend, .leaf_size = 2, .branches = 2})
+        ->profile(queries)
+        .value();
+  };
+  for (const std::string backend : {"kd", "pat"}) {
+    BOOST_CHECK_EQUAL(profile(backend).distances, 2 + 4);
+    BOOST_CHECK_EQUAL(profile(backend).nodes, 2 + 3);
+    BOOST_CHECK_EQUAL(profile(backend).descent_errors, 1);
+  }
+  BOOST_CHECK_EQUAL(profile("pat").projections, 2);
+  BOOST_CHECK_EQUAL(profile("pat").binary_searches, 2);
+  BOOST_CHECK_EQUAL(profile("brute").distances, 8);
+  BOOST_CHECK_EQUAL(profile("pds").distances, 8);
+}
+
+BOOST_AUTO_TEST_CASE(every_tree_prunes) {
+  Random random(2);
+  const Points points = gaussian_points(20000, 3, random);
+  const Points queries = gaussian_points(200, 3, random);
+  for (const std::string backend : {"kd", "pat", "qtree", "qtree-crude", "qtree-friends"}) {
+    const SearchProfile profile =
+        make_index(points, {.backend = backend})->profile(queries).value();
+    BOOST_CHECK_LT(profile.distances, 200 * 20000 / 40);
+    BOOST_CHECK(profile.descent_errors > 0 && profile.descent_errors < 160);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(bad_input_is_named) {
   const Points points{{0, 0}, {1, 1}};
   const auto index = make_index(points);
@@ -53,6 +86,7 @@ BOOST_AUTO_TEST_CASE(bad_input_is_named) {
   CHECK_REFUSED(make_index(Points{{0, 0}, {NAN, 1}}), "row 2, column 1");
   CHECK_REFUSED(make_index(Points{{0, 2e150}}), "1e150");
   CHECK_REFUSED(make_index(points, {.backend = "ball"}), "qtree");
+  CHECK_REFUSED(make_index(points, {.backend = "sorted"}), "only in dimension 1");
   CHECK_REFUSED(make_index(points, {.branches = 1}), "branches");
   CHECK_REFUSED(index->nearest(Points{{0, INFINITY}}), "row 1, column 2 of the queries");
   CHECK_REFUSED(index->nearest(Points::Zero(1, 3)), "dimension 3, but the points have dimension 2");

@@ -53,15 +53,16 @@ BOOST_AUTO_TEST_CASE(each_method_reaches_the_small_known_optima) {
 BOOST_AUTO_TEST_CASE(backends_threads_and_simd_targets_give_the_same_bytes) {
   Random random(5);
   const Gaussian law(3);
+  const Uniform line(1);
   const Data data((4 * gaussian_points(3000, 2, random)).array().round(),
                   gaussian_points(3000, 1, random).cwiseAbs());
-  for (const Source* source : std::array<const Source*, 2>{&law, &data}) {
+  for (const Source* source : std::array<const Source*, 3>{&law, &line, &data}) {
     for (const Method method : kSamplingMethods) {
-      const Size samples = method != Method::lloyd ? 40000 : source == &law ? 4000 : 0;
+      const Size samples = method != Method::lloyd ? 20000 : source != &data ? 2000 : 0;
       OptimizeOptions options{.size = 70, .method = method, .samples = samples, .seed = 9};
       const Result expected = optimize(*source, options);
       for_each_simd_target([&] { BOOST_CHECK(same_result(optimize(*source, options), expected)); });
-      for (const std::string& backend : backend_names()) {
+      for (const std::string& backend : backend_names(source->dim())) {
         for (const int threads : {1, 2}) {
           options.index = {.backend = backend, .leaf_size = threads == 1 ? 0 : 4};
           options.threads = threads;

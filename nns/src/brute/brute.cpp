@@ -45,6 +45,11 @@ class Brute final : public Index {
   }
 
  private:
+  bool count(std::span<const double> queries, SearchProfile& profile) const override {
+    profile.distances += rows_of(queries, dim()).count * size();
+    return true;
+  }
+
   brute::Panels panels_;
 };
 

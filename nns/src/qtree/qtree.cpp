@@ -44,6 +44,13 @@ class QTree final : public Index {
   }
 
  private:
+  bool count(std::span<const double> queries, SearchProfile& profile) const override {
+    profile.leaf_size = tree_.shape.leaf_size;
+    profile.branches = tree_.nodes[0].children;
+    qtree::count_work(tree_, rows_of(queries, dim()), profile);
+    return true;
+  }
+
   bool adapt(const Points& moved) override {
     // Copies of a point share one slot, so they cannot part.
     if (!tree_.next_copy.empty()) return false;

@@ -129,6 +129,7 @@ class Group {
 
 /// Hands a visitor every leaf that may hold a point within a query's reach, nearest leaf first.
 /// The visitor has scan(pairs, count), and tighten() to lower the reaches by what it has seen.
+/// If it has enter(pairs, count), it is also told of the nodes.
 template <class T, Size D, class Visitor>
 class Traversal {
  public:
@@ -175,6 +176,7 @@ class Traversal {
     step.depth = depth;
     step.costs = costs_ + depth * kGroup * stride_;
     step.node_pairs = leaf_pairs_ + (depth + 1) * list_size();
+    if constexpr (requires { visitor_.enter(pairs, count); }) visitor_.enter(pairs, count);
     measure(step);
     choose_nearest(step);
     follow(step);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "collectors.hpp"
+#include "quantree/nns/profile.hpp"
 #include "simd/blocks.hpp"
 #include "simd/frame.hpp"
 #include "threads.hpp"
@@ -97,5 +98,6 @@ void find_nearest_one(const Tree& tree, Rows points, Rows queries, const Nearest
 void find_nearest_k(const Tree& tree, Rows points, Rows queries, const NearestOutput& output);
 void find_within(const Tree& tree, Rows points, Rows queries, double squared_radius,
                  std::span<std::vector<Neighbor>> found);
+void count_work(const Tree& tree, Rows queries, SearchProfile& profile);
 
 }  // namespace quantree::qtree

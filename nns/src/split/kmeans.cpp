@@ -26,8 +26,7 @@ std::vector<std::int32_t> sample_of(Members members, Size count, Random& random)
 
 Split first_sites(Rows sample, const KMeansOptions& options, Random& random) {
   if (options.even) {
-    std::vector<std::int32_t> rows(sample.count);
-    std::iota(rows.begin(), rows.end(), 0);
+    std::vector<std::int32_t> rows = counting_to(sample.count);
     return split_evenly(sample, rows, options.cells);
   }
   Split split;

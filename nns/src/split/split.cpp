@@ -1,15 +1,11 @@
 #include "split/split.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace quantree {
 namespace {
-
-struct Keyed {
-  double key;
-  std::int32_t row;
-};
 
 /// The coordinate along which a sample of the members spreads most.
 Size widest_axis(Rows points, std::span<const Keyed> members) {
@@ -48,13 +44,22 @@ void cut(Rows points, std::span<Keyed> members, Size cells, Split& split) {
   const Size axis = widest_axis(points, members);
   for (Keyed& member : members) member.key = points[member.row][axis];
   const Size middle = std::ssize(members) * (cells / 2) / cells;
-  std::nth_element(members.begin(), members.begin() + middle, members.end(),
-                   [](const Keyed& a, const Keyed& b) { return a.key < b.key; });
+  cut_at(members, middle);
   cut(points, members.first(middle), cells / 2, split);
   cut(points, members.subspan(middle), cells - cells / 2, split);
 }
 
 }  // namespace
+
+std::vector<std::int32_t> counting_to(Size count) {
+  std::vector<std::int32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+void cut_at(std::span<Keyed> members, Size position) {
+  std::ranges::nth_element(members, members.begin() + position, {}, &Keyed::key);
+}
 
 Split split_evenly(Rows points, Members members, Size cells) {
   std::vector<Keyed> keyed(members.size());

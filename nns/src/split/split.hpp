@@ -14,6 +14,17 @@ namespace quantree {
 /// The rows of an index that belong to one node. A split reorders them, cell by cell.
 using Members = std::span<std::int32_t>;
 
+/// The numbers from 0 to count - 1.
+std::vector<std::int32_t> counting_to(Size count);
+
+struct Keyed {
+  double key;
+  std::int32_t row;
+};
+
+/// Reorders so that no key before `position` is above one from `position` on.
+void cut_at(std::span<Keyed> members, Size position);
+
 struct Split {
   std::vector<double> sites;  ///< One row per cell.
   /// A query belongs to the cell whose squared distance plus price is least.

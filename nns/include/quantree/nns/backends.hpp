@@ -9,6 +9,12 @@
 
 namespace quantree {
 
+/// How qtree-friends finds the cells that a query may have to visit.
+enum class Friends {
+  exact,  ///< From every point: the shortest lists.
+  fast,   ///< From the sites alone: longer lists, at a cost that does not grow with the points.
+};
+
 /// Which built-in backend to build, and how. No option changes the result of a search.
 struct IndexOptions {
   /// One of backend_names(), or "auto" to choose by dimension, size and expected_queries.
@@ -17,14 +23,15 @@ struct IndexOptions {
   Size leaf_size = 0;
   /// The children of a node of a tree; 0 lets the backend choose.
   Size branches = 0;
+  Friends friends = Friends::exact;
   /// How many queries will repay the build.
   Size expected_queries = std::numeric_limits<Size>::max();
   /// Threads for the build; 0 for all.
   int threads = 0;
 };
 
-/// The built-in backends, without "auto".
-std::vector<std::string> backend_names();
+/// The built-in backends, without "auto", that work in this dimension. All work in dimension 1.
+std::vector<std::string> backend_names(Size dim = 1);
 
 /// Builds an index. Throws InputError for an unknown backend, a bad option or bad points.
 std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options = {});

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "quantree/core/points.hpp"
 #include "quantree/nns/neighbor.hpp"
+#include "quantree/nns/profile.hpp"
 
 namespace quantree {
 
@@ -45,6 +47,10 @@ class Index {
   [[nodiscard]] NeighborLists within(const PointsRef& queries, double radius,
                                      int threads = 0) const;
 
+  /// Counts the work of nearest(queries), in a separate, slower search on one thread. Empty if the
+  /// backend does not count. Throws InputError for queries as nearest() does.
+  [[nodiscard]] std::optional<SearchProfile> profile(const PointsRef& queries) const;
+
   /// Replaces the points by as many others, in the same order, and returns true. Searches stay
   /// exact, but slow down as the points leave the places the index was built on. Returns false
   /// if the backend cannot do it; the index is then unchanged, and a new one must be built.
@@ -64,6 +70,11 @@ class Index {
                            std::span<std::vector<Neighbor>> found) const;
 
  protected:
+  /// Adds the work of finding each query's nearest point to `profile`, or returns false.
+  virtual bool count(std::span<const double> /*queries*/, SearchProfile& /*profile*/) const {
+    return false;
+  }
+
   /// Adapts the structure to `points`, which are about to replace points(), or returns false.
   virtual bool adapt(const Points& /*points*/) { return false; }
 

@@ -1,0 +1,93 @@
+// Counts the work of the traversal, with a visitor of its own so that searches pay nothing for it.
+
+#include "qtree/tree.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "qtree/count.cpp"
+#include <hwy/foreach_target.h>
+
+#include "qtree/traversal-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+namespace {
+
+template <class T>
+class WorkCounter {
+ public:
+  WorkCounter(const qtree::Tree& tree, Group<T, 0>& group, SearchProfile& profile)
+      : tree_(tree), group_(group), profile_(profile) {
+    best_.fill(kInf<T>);
+    first_.fill(kInf<T>);
+  }
+
+  void enter(const Pair<T>* pairs, Size count) {
+    profile_.nodes += count;
+    for (Size i = 0; i < count; ++i) profile_.distances += tree_.nodes[place_of(pairs[i])].children;
+  }
+
+  void scan(const Pair<T>* pairs, Size count) {
+    profile_.nodes += count;
+    for (Size i = 0; i < count; ++i) {
+      const Size q = query_of(pairs[i]);
+      const Size first = place_of(pairs[i]) * tree_.leaf_slots;
+      for (Size slot = first; slot < first + tree_.leaf_slots; ++slot) {
+        if (tree_.rows[slot] >= 0) ++profile_.distances;
+        if (slot % kLanes<T> != 0) continue;
+        best_[q] =
+            std::min(best_[q], hn::GetLane(hn::MinOfLanes(Tag<T>(), group_.distances(q, slot))));
+      }
+      if (first_[q] == kInf<T>) first_[q] = best_[q];
+    }
+  }
+
+  void tighten() {
+    for (Size q = 0; q < group_.count(); ++q) group_.set_reach_of(q, std::sqrt(best_[q]));
+  }
+
+  void finish() {
+    for (Size q = 0; q < group_.count(); ++q)
+      profile_.descent_errors += best_[q] < first_[q] ? 1 : 0;
+  }
+
+ private:
+  const qtree::Tree& tree_;
+  Group<T, 0>& group_;
+  SearchProfile& profile_;
+  std::array<T, kGroup> best_;
+  std::array<T, kGroup> first_;  ///< The best in the first leaf.
+};
+
+template <class T>
+void count_in(const qtree::Tree& tree, Rows queries, SearchProfile& profile) {
+  Scratch<T>& scratch = thread_scratch<T>();
+  Group<T, 0> group(tree, scratch);
+  for (Size first = 0; first < queries.count; first += kGroup) {
+    group.load(queries.slice(first, std::min(first + kGroup, queries.count)));
+    WorkCounter<T> counter(tree, group, profile);
+    Traversal(tree, scratch, group, counter).run();
+    counter.finish();
+  }
+}
+
+}  // namespace
+
+void qtree_count(const qtree::Tree& tree, Rows queries, SearchProfile& profile) {
+  tree.in_double ? count_in<double>(tree, queries, profile)
+                 : count_in<float>(tree, queries, profile);
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quantree {
+
+HWY_EXPORT(qtree_count);
+
+void qtree::count_work(const Tree& tree, Rows queries, SearchProfile& profile) {
+  HWY_DYNAMIC_DISPATCH(qtree_count)(tree, queries, profile);
+}
+
+}  // namespace quantree
+#endif

@@ -1,0 +1,91 @@
+#include <array>
+
+#include "builtin.hpp"
+#include "scalar/scalar_index.hpp"
+
+namespace quantree {
+namespace {
+
+/// Median splits on the axes in turn. The tree is complete, so it needs no links: node n has the
+/// children 2n and 2n + 1, and each takes half of its points.
+class Kd final : public ScalarIndex<Kd> {
+ public:
+  Kd(const PointsRef& source, const IndexOptions& options)
+      : ScalarIndex(source, chosen_or(options.leaf_size, source.cols() <= 3 ? 16 : 32), 2),
+        leaves_(size()) {
+    Size nodes = 1;
+    while (ceil_div(size(), nodes) > leaf_size()) nodes *= 2;
+    cuts_.resize(nodes);
+    std::vector<Keyed> keyed(size());
+    build({1, 0, size(), 0}, keyed);
+    leaves_.store(rows_of(points()));
+  }
+
+  [[nodiscard]] std::string name() const override { return "kd"; }
+  [[nodiscard]] Size scratch_size() const { return dim(); }
+
+  template <class Probe>
+  void search(Probe& probe) const {
+    visit(probe, 1, 0, size(), 0, 0);
+  }
+
+ private:
+  struct Place {
+    Size node;
+    Size begin;
+    Size end;
+    Size axis;
+  };
+
+  /// The largest coordinate on the left, and the least on the right.
+  using Cut = std::array<double, 2>;
+
+  void build(Place place, std::vector<Keyed>& keyed) {
+    const auto [node, begin, end, axis] = place;
+    if (end - begin <= leaf_size()) return;
+    const Members members = leaves_.members(begin, end);
+    const auto own = span_of(&keyed[begin], end - begin);
+    for (Size i = 0; i < end - begin; ++i) own[i] = {points()(members[i], axis), members[i]};
+    const Size half = (end - begin) / 2;
+    cut_at(own, half);
+    cuts_[node] = {std::ranges::max(own.first(half), {}, &Keyed::key).key,
+                   std::ranges::min(own.subspan(half), {}, &Keyed::key).key};
+    for (Size i = 0; i < end - begin; ++i) members[i] = own[i].row;
+    build({2 * node, begin, begin + half, (axis + 1) % dim()}, keyed);
+    build({2 * node + 1, begin + half, end, (axis + 1) % dim()}, keyed);
+  }
+
+  /// `bound` is the squared distance to the node's box, and the scratch holds its term on each
+  /// axis.
+  template <class Probe>
+  void visit(Probe& probe, Size node, Size begin, Size end, Size axis, double bound) const {
+    probe.count(&SearchProfile::nodes);
+    if (end - begin <= leaf_size()) return leaves_.scan(begin, end, probe);
+    const double x = probe.query[axis];
+    const Cut& cut = cuts_[node];
+    const Size near = x - cut[0] > cut[1] - x ? 1 : 0;
+    const Size far = 1 - near;
+    const std::array<Size, 3> ends{begin, begin + (end - begin) / 2, end};
+    const Size next = axis + 1 == probe.dim() ? 0 : axis + 1;
+    visit(probe, 2 * node + near, ends[near], ends[near + 1], next, bound);
+
+    const double before = probe.scratch[axis];
+    const double term = (x - cut[far]) * (x - cut[far]);
+    bound += term - before;
+    if (!probe.reaches(bound)) return;
+    probe.scratch[axis] = term;
+    visit(probe, 2 * node + far, ends[far], ends[far + 1], next, bound);
+    probe.scratch[axis] = before;
+  }
+
+  Leaves leaves_;
+  std::vector<Cut> cuts_;
+};
+
+}  // namespace
+
+std::unique_ptr<Index> make_kd(const PointsRef& points, const IndexOptions& options) {
+  return std::make_unique<Kd>(points, options);
+}
+
+}  // namespace quantree

@@ -1,0 +1,27 @@
+#include "builtin.hpp"
+#include "scalar/scalar_index.hpp"
+
+namespace quantree {
+namespace {
+
+/// Partial distance search over all the points.
+class Pds final : public ScalarIndex<Pds, 4> {
+ public:
+  explicit Pds(const PointsRef& source) : ScalarIndex(source) {}
+
+  [[nodiscard]] std::string name() const override { return "pds"; }
+  static Size scratch_size() { return 0; }
+
+  template <class Probe>
+  void search(Probe& probe) const {
+    probe.scan(points().data(), size(), [](Size i) { return static_cast<std::int32_t>(i); });
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Index> make_pds(const PointsRef& points, const IndexOptions& /*options*/) {
+  return std::make_unique<Pds>(points);
+}
+
+}  // namespace quantree

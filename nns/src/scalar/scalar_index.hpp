@@ -1,0 +1,146 @@
+#pragma once
+
+// What the backends that search one query at a time, in double, have in common.
+
+#include "collectors.hpp"
+#include "fixed_dim.hpp"
+#include "quantree/nns/backends.hpp"
+#include "split/split.hpp"
+
+namespace quantree {
+
+/// One query on its way through a structure. D is the dimension if it is known at compile time.
+template <Size D, class Collector, bool Counting>
+struct Probe {
+  /// Whether only the single nearest point is wanted.
+  static constexpr bool kNearestOne = std::is_same_v<Collector, NearestOne>;
+
+  const double* query;
+  Size any_dim;
+  Collector& collector;
+  double* scratch;
+  SearchProfile* profile = nullptr;
+  double first_leaf_bound = kInfinity;
+
+  [[nodiscard]] Size dim() const { return dim_or<D>(any_dim); }
+
+  void count(Size SearchProfile::*counter, Size amount = 1) {
+    if constexpr (Counting) profile->*counter += amount;
+  }
+
+  /// Whether a lower bound on squared distances leaves room for an answer. The allowance covers
+  /// errors in the bound that are relative to the answer's distance, and underflow.
+  [[nodiscard]] bool reaches(double lower_bound) const {
+    return lower_bound <= collector.bound() * (1 + 1e-8) + 0x1p-1000;
+  }
+
+  /// Partial distance search over consecutive points. A partial sum only grows, so one above the
+  /// bound rules its point out. It is tested every few coordinates, as a test costs more than a
+  /// term.
+  template <class RowOf>
+  void scan(const double* point, Size points, const RowOf& row_of) {
+    constexpr Size kTermsPerTest = D > 0 ? D : 4;
+    const double* const from = query;
+    const Size size = dim();
+    double bound = collector.bound();
+    for (Size i = 0; i < points; ++i, point += size) {
+      double sum = (from[0] - point[0]) * (from[0] - point[0]);
+      for (Size j = 1; j < size && (j % kTermsPerTest != 0 || sum <= bound); ++j) {
+        sum += (from[j] - point[j]) * (from[j] - point[j]);
+      }
+      if (sum <= bound && collector.offer({sum, row_of(i)})) bound = collector.bound();
+    }
+    count(&SearchProfile::distances, points);
+    if (Counting && first_leaf_bound == kInfinity) first_leaf_bound = bound;
+  }
+};
+
+/// The points of a tree, stored leaf after leaf.
+class Leaves {
+ public:
+  explicit Leaves(Size size) : rows_(counting_to(size)) {}
+
+  /// The rows from position `begin` to `end`, for the build to reorder.
+  Members members(Size begin, Size end) { return span_of(rows_.data() + begin, end - begin); }
+
+  /// Copies the points, once the order is final.
+  void store(Rows points) { gather(points, rows_, coordinates_); }
+
+  template <class Probe>
+  void scan(Size begin, Size end, Probe& probe) const {
+    probe.scan(&coordinates_[begin * probe.dim()], end - begin,
+               [&](Size i) { return rows_[begin + i]; });
+  }
+
+ private:
+  std::vector<std::int32_t> rows_;
+  std::vector<double> coordinates_;
+};
+
+/// Makes an Index of a class that has search(probe) and scratch_size(). The nearest-point search is
+/// unrolled for dimensions up to MaxFixedDim.
+template <class Backend, Size MaxFixedDim = 8>
+class ScalarIndex : public Index {
+ public:
+  void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
+                    std::span<double> squared_distances) const final {
+    const Rows rows = rows_of(queries, dim());
+    const NearestOutput output{k, indices.data(), squared_distances.data()};
+    if (k > 1) return collect<0>(rows, NearestK(k), output);
+    with_fixed_dim<MaxFixedDim>(dim(),
+                                [&](auto fixed) { collect<fixed()>(rows, NearestOne(), output); });
+  }
+
+  void find_within(std::span<const double> queries, double squared_radius,
+                   std::span<std::vector<Neighbor>> found) const final {
+    std::vector<double> scratch(backend().scratch_size());
+    for (Size q = 0; q < std::ssize(found); ++q) {
+      WithinRadius collector(squared_radius, found[q]);
+      Probe<0, WithinRadius, false> probe{&queries[q * dim()], dim(), collector, scratch.data()};
+      backend().search(probe);
+    }
+  }
+
+ protected:
+  explicit ScalarIndex(const PointsRef& points, Size leaf_size = 0, Size branches = 0)
+      : Index(points), leaf_size_(leaf_size), branches_(branches) {}
+
+  [[nodiscard]] Size leaf_size() const { return leaf_size_; }
+  [[nodiscard]] Size branches() const { return branches_; }
+
+ private:
+  [[nodiscard]] const Backend& backend() const { return static_cast<const Backend&>(*this); }
+
+  template <Size D, class Collector>
+  void collect(Rows queries, Collector collector, const NearestOutput& output) const {
+    std::vector<double> scratch(backend().scratch_size());
+    for (Size q = 0; q < queries.count; ++q) {
+      Probe<D, Collector, false> probe{queries[q], queries.dim, collector, scratch.data()};
+      backend().search(probe);
+      collector.flush(output, q);
+    }
+  }
+
+  bool count(std::span<const double> queries, SearchProfile& profile) const final {
+    profile.leaf_size = leaf_size_;
+    profile.branches = branches_;
+    std::vector<double> scratch(backend().scratch_size());
+    for (Size first = 0; first < std::ssize(queries); first += dim()) {
+      NearestOne collector;
+      Probe<0, NearestOne, true> probe{&queries[first], dim(), collector, scratch.data(), &profile};
+      backend().search(probe);
+      if (leaf_size_ > 0 && collector.bound() < probe.first_leaf_bound) ++profile.descent_errors;
+    }
+    return true;
+  }
+
+  Size leaf_size_;
+  Size branches_;
+};
+
+/// An option's value, or the backend's own choice if it is 0.
+inline Size chosen_or(Size option, Size fallback) {
+  return option > 0 ? option : fallback;
+}
+
+}  // namespace quantree

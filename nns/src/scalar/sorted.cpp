@@ -1,0 +1,65 @@
+#include "builtin.hpp"
+#include "scalar/scalar_index.hpp"
+
+namespace quantree {
+namespace {
+
+/// Points on a line: a binary search, then a walk outwards over the distinct values.
+class Sorted final : public ScalarIndex<Sorted, 0> {
+ public:
+  explicit Sorted(const PointsRef& source) : ScalarIndex(source), rows_(size()) {
+    std::vector<std::pair<double, std::int32_t>> order(size());
+    for (std::int32_t i = 0; i < size(); ++i) order[i] = {points()(i, 0), i};
+    std::sort(order.begin(), order.end());
+    values_.reserve(size() + 2);
+    starts_.reserve(size() + 2);
+    values_.push_back(-kInfinity);
+    starts_.push_back(0);
+    for (std::int32_t i = 0; i < size(); ++i) {
+      rows_[i] = order[i].second;
+      if (order[i].first == values_.back()) continue;
+      values_.push_back(order[i].first);
+      starts_.push_back(i);
+    }
+    values_.push_back(kInfinity);
+    starts_.push_back(static_cast<std::int32_t>(size()));
+  }
+
+  [[nodiscard]] std::string name() const override { return "sorted"; }
+  static Size scratch_size() { return 0; }
+
+  template <class Probe>
+  void search(Probe& probe) const {
+    const double x = *probe.query;
+    Size left = 0;  // The last value below x. The search has no branch to mispredict.
+    for (Size length = std::ssize(values_); length > 1; length -= length / 2) {
+      left += values_[left + length / 2] < x ? length / 2 : 0;
+    }
+    probe.count(&SearchProfile::binary_searches);
+    for (Size right = left + 1;;) {
+      const Size leftwards = x - values_[left] < values_[right] - x ? 1 : 0;
+      const Size at = right - leftwards * (right - left);
+      left -= leftwards;
+      right += 1 - leftwards;
+      const double distance = (x - values_[at]) * (x - values_[at]);
+      probe.count(&SearchProfile::distances);
+      if (distance > probe.collector.bound() || distance == kInfinity) return;
+      for (Size i = starts_[at];
+           probe.collector.offer({distance, rows_[i]}) && ++i < starts_[at + 1];) {
+      }
+    }
+  }
+
+ private:
+  std::vector<double> values_;        ///< Distinct and increasing, between two infinities.
+  std::vector<std::int32_t> starts_;  ///< Where the rows of each value start.
+  std::vector<std::int32_t> rows_;
+};
+
+}  // namespace
+
+std::unique_ptr<Index> make_sorted(const PointsRef& points, const IndexOptions& /*options*/) {
+  return std::make_unique<Sorted>(points);
+}
+
+}  // namespace quantree

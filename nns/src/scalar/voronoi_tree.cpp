@@ -1,0 +1,211 @@
+// The two quantization trees of Corlay's paper. A node is cut into the Voronoi cells of a small
+// quantizer. With friends, its sites are points of the node, and some siblings are never looked at.
+
+#include <utility>
+
+#include "builtin.hpp"
+#include "delaunay/friends.hpp"
+#include "scalar/scalar_index.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr int kLloydSteps = 20;
+/// Points spread over hundreds of scales could go deeper, and outgrow the allowance for rounding.
+constexpr Size kMaxDepth = 200;
+/// Beyond this, nearly every sibling is a friend, and triangulating takes long.
+constexpr Size kMaxFriendsDim = 4;
+
+/// Gives each member to its nearest site. The bisector bound needs this done in double.
+Split assign_exactly(Rows points, Members members, const Split& split) {
+  const Rows sites = rows_of(split.sites, points.dim);
+  std::vector<std::int32_t> cells;
+  for (const std::int32_t row : members) {
+    NearestOne nearest;
+    for (std::int32_t s = 0; s < sites.count; ++s) {
+      nearest.offer({squared_distance(points[row], sites[s], points.dim), s});
+    }
+    cells.push_back(nearest.best().index);
+  }
+  return group_by_cell(members, cells.data(), split, points.dim);
+}
+
+/// Moves each site onto the nearest member of its cell.
+void snap_sites(Rows points, Members members, Split& split) {
+  for (Size s = 0; s < split.size(); ++s) {
+    double* site = &split.sites[s * points.dim];
+    const std::int32_t nearest = std::ranges::min(
+        split.cell(members, s), {},
+        [&](std::int32_t row) { return squared_distance(points[row], site, points.dim); });
+    std::copy_n(points[nearest], points.dim, site);
+  }
+}
+
+class VoronoiTree final : public ScalarIndex<VoronoiTree> {
+ public:
+  VoronoiTree(const PointsRef& source, const IndexOptions& options, bool with_friends)
+      : ScalarIndex(source, chosen_or(options.leaf_size, 48), chosen_or(options.branches, 35)),
+        friends_(with_friends ? std::optional(options.friends) : std::nullopt),
+        tolerance_(static_cast<double>(dim() + 8) * 0x1p-50),
+        leaves_(size()),
+        root_{.begin = 0, .end = size()} {
+    build(root_, 1, Threads(options.threads));
+    leaves_.store(rows_of(points()));
+  }
+
+  [[nodiscard]] std::string name() const override {
+    return friends_ ? "qtree-friends" : "qtree-crude";
+  }
+  [[nodiscard]] Size scratch_size() const { return root_.height * (dim() + 2 * branches()); }
+
+  template <class Probe>
+  void search(Probe& probe) const {
+    visit(probe, root_, nullptr, probe.scratch, 0);
+  }
+
+ private:
+  struct Node {
+    Size begin;
+    Size end;
+    Size height = 0;
+    /// How far rounding may have misjudged a difference of squared distances from a point of this
+    /// cell to two sites.
+    double doubt = 0;
+    std::vector<Node> children{};
+    std::vector<double> sites{};
+    std::vector<double>
+        inverse_gaps{};  ///< 1/(2·AB) for each pair of sites, or 0 if they coincide.
+    std::optional<FriendLists> friends{};
+  };
+
+  void build(Node& node, Size depth, const Threads& threads) {
+    if (node.end - node.begin <= leaf_size() || depth == kMaxDepth) return;
+    const Rows all = rows_of(points());
+    const Members members = leaves_.members(node.begin, node.end);
+    const KMeansOptions options{.cells = std::min(branches(), std::ssize(members)),
+                                .iterations = kLloydSteps,
+                                .even = false};
+    Split split = split_by_kmeans(all, members, options, threads);
+    if (friends_) snap_sites(all, members, split);
+    split = assign_exactly(all, members, split);
+    if (split.size() == 1) return;
+
+    const Rows sites = rows_of(split.sites, dim());
+    for (Size a = 0; a < sites.count; ++a) {
+      Node& child = node.children.emplace_back(
+          Node{a == 0 ? node.begin : node.children.back().end, node.begin + split.ends[a]});
+      for (const std::int32_t row : split.cell(members, a)) {
+        child.doubt =
+            std::max(child.doubt, tolerance_ * squared_distance(all[row], sites[a], dim()));
+      }
+      child.doubt += 0x1p-1000;
+      for (Size b = 0; b < sites.count; ++b) {
+        const double gap = std::sqrt(squared_distance(sites[a], sites[b], dim()));
+        node.inverse_gaps.push_back(gap > 0x1p-490 ? 0.5 / gap : 0);
+      }
+    }
+    if (friends_ && dim() <= kMaxFriendsDim) {
+      std::vector<double> buffer;
+      node.friends = find_friends(sites, gather(all, members, buffer), split.ends,
+                                  *friends_ == Friends::exact);
+    }
+    node.sites = std::move(split.sites);
+    threads.for_each(sites.count, [&](Size i) { build(node.children[i], depth + 1, threads); });
+    node.height = 1 + std::ranges::max_element(node.children, {}, &Node::height)->height;
+  }
+
+  /// The squared distance to a site from the query, moved by `shift` unless that is null.
+  template <class Probe>
+  static double cost(Probe& probe, const Node& node, Size site, const double* shift) {
+    probe.count(&SearchProfile::distances);
+    const double* point = &node.sites[site * probe.dim()];
+    if (shift == nullptr) return squared_distance(probe.query, point, probe.dim());
+    double sum = 0;
+    for (Size j = 0; j < probe.dim(); ++j) {
+      const double gap = probe.query[j] - point[j] + shift[j];
+      sum += gap * gap;
+    }
+    return sum;
+  }
+
+  /// Lists the cells worth a look and their costs from the moved query. Friends are those of the
+  /// cell of the query itself, not of the moved one.
+  template <class Probe>
+  std::span<const std::int32_t> candidates(Probe& probe, const Node& node, const double* shift,
+                                           double* costs) const {
+    std::span<const std::int32_t> cells = span_of(every_cell_.data(), std::ssize(node.children));
+    if (Probe::kNearestOne && node.friends) {
+      for (const Size b : cells) costs[b] = cost(probe, node, b, nullptr);
+      cells = node.friends->of(costs).value_or(cells);
+      if (shift == nullptr) return cells;
+    }
+    for (const Size b : cells) costs[b] = cost(probe, node, b, shift);
+    return cells;
+  }
+
+  /// The query has been moved by `shift` onto each bisector that it crossed, and `bound` is the sum
+  /// of the squares of those moves.
+  template <class Probe>
+  void visit(Probe& probe, const Node& node, const double* shift, double* scratch,
+             double bound) const {
+    probe.count(&SearchProfile::nodes);
+    if (node.children.empty()) return leaves_.scan(node.begin, node.end, probe);
+    const Size size = probe.dim();
+    double* const costs = scratch;
+    double* const moved = costs + branches();
+    double* const pending = moved + size;  // Cell numbers.
+    double* const deeper = pending + branches();
+    const auto cells = candidates(probe, node, shift, costs);
+    Size a = cells[0];
+    double least = costs[a];
+    for (const Size b : cells) {
+      a = costs[b] < least ? b : a;
+      least = std::min(least, costs[b]);
+    }
+    visit(probe, node.children[a], shift, deeper, bound);
+
+    // The shift is at most √(depth · bound) long, and adds its own rounding to each cost.
+    const double own = least + tolerance_ * least + tolerance_ * kMaxDepth * bound;
+    const double* inverse = &node.inverse_gaps[a * std::ssize(node.children)];
+    const auto gap_to = [&](Size b) {
+      const double excess = costs[b] - own - node.children[b].doubt;
+      return (excess + std::abs(excess)) / 2 * inverse[b];
+    };
+    Size waiting = 0;
+    for (const Size b : cells) {
+      pending[waiting] = static_cast<double>(b);
+      waiting += probe.reaches(bound + gap_to(b) * gap_to(b)) && b != a ? 1 : 0;
+    }
+    while (waiting > 0) {  // Nearest site first.
+      double* next = std::ranges::min_element(
+          pending, pending + waiting, {}, [&](double b) { return costs[static_cast<Size>(b)]; });
+      const auto b = static_cast<Size>(std::exchange(*next, pending[--waiting]));
+      const double gap = gap_to(b);
+      if (!probe.reaches(bound + gap * gap)) continue;
+      for (Size j = 0; j < size; ++j) {
+        const double normal =
+            (node.sites[b * size + j] - node.sites[a * size + j]) * 2 * inverse[b];
+        moved[j] = (shift != nullptr ? shift[j] : 0) + gap * normal;
+      }
+      visit(probe, node.children[b], moved, deeper, bound + gap * gap);
+    }
+  }
+
+  std::optional<Friends> friends_;
+  double tolerance_;  ///< Several times the relative error of a squared distance.
+  Leaves leaves_;
+  Node root_;
+  std::vector<std::int32_t> every_cell_ = counting_to(branches());
+};
+
+}  // namespace
+
+std::unique_ptr<Index> make_qtree_crude(const PointsRef& points, const IndexOptions& options) {
+  return std::make_unique<VoronoiTree>(points, options, false);
+}
+
+std::unique_ptr<Index> make_qtree_friends(const PointsRef& points, const IndexOptions& options) {
+  return std::make_unique<VoronoiTree>(points, options, true);
+}
+
+}  // namespace quantree
