@@ -1,6 +1,6 @@
 add_executable(quantree_cli
-  src/command_line.cpp src/console.cpp src/evaluate.cpp src/interrupt.cpp src/main.cpp
-  src/optimize.cpp src/outputs.cpp src/plot.cpp src/search.cpp)
+  src/bench.cpp src/command_line.cpp src/console.cpp src/evaluate.cpp src/interrupt.cpp
+  src/main.cpp src/optimize.cpp src/outputs.cpp src/plot.cpp src/search.cpp)
 set_target_properties(quantree_cli PROPERTIES OUTPUT_NAME quantree)
 quantree_configure(quantree_cli)
 quantree_use(quantree_cli core nns quantization io plots experiments)

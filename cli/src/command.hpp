@@ -17,6 +17,7 @@ struct Command {
   void (*run)(const Settings&, Console&);
 };
 
+Command bench_command();
 Command evaluate_command();
 Command optimize_command();
 Command plot_command();

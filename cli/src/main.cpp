@@ -24,7 +24,7 @@ std::string overview(const std::vector<Command>& commands) {
 
 void dispatch(const std::vector<std::string>& words) {
   const std::vector commands{optimize_command(), evaluate_command(), search_command(),
-                             plot_command()};
+                             bench_command(), plot_command()};
   if (words.empty()) refuse("a command is missing: quantree --help lists them");
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help")
     return print(overview(commands));

@@ -1,10 +1,12 @@
 #include "flags.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>
 #include <utility>
+
+#include "quantree/nns/backends.hpp"
 
 namespace quantree {
 namespace {
@@ -24,7 +26,7 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
-Flags source_flags() {
+Flags distribution_flags() {
   return {
       {"distribution", "LAW", "gaussian or uniform"},
       {"dim", "D", "the dimension of the distribution"},
@@ -32,18 +34,28 @@ Flags source_flags() {
       {"covariance", "FILE", "the D by D covariance of a gaussian (default I)"},
       {"low", "LIST", "the low corner of a uniform box (default 0)"},
       {"high", "LIST", "the high corner of a uniform box (default 1)"},
-      {"data", "FILE", "a table or .npy array, in place of a distribution"},
-      {"columns", "LIST", "the coordinates of the data, by name or by number from 1"},
-      {"weights", "COLUMN", "the weights of the data, by name or by number from 1"},
+  };
+}
+
+Flags source_flags() {
+  return join({distribution_flags(),
+               {{"data", "FILE", "a table or .npy array, in place of a distribution"},
+                {"columns", "LIST", "the coordinates of the data, by name or by number from 1"},
+                {"weights", "COLUMN", "the weights of the data, by name or by number from 1"}}});
+}
+
+Flags tree_flags() {
+  return {
+      {"leaf-size", "L", "the most points in a leaf of a tree"},
+      {"branches", "C", "the children of a node of pat or a quantization tree"},
+      {"friends", "RULE", "the friend lists of qtree-friends: exact (default) or fast"},
   };
 }
 
 Flags index_flags() {
-  return {
-      {"backend", "B", "auto (default), brute or qtree"},
-      {"leaf-size", "L", "the most points in a leaf of a tree"},
-      {"branches", "C", "the children of a node of a tree"},
-  };
+  static const std::string backends =
+      fmt::format("auto (default), {}", fmt::join(backend_names(), ", "));
+  return join({{{"backend", "B", backends}}, tree_flags()});
 }
 
 Flags optimizer_flags() {

@@ -18,7 +18,11 @@ struct Flag {
 
 using Flags = std::vector<Flag>;
 
+Flags distribution_flags();
+/// A distribution or data.
 Flags source_flags();
+Flags tree_flags();
+/// A backend and its tuning.
 Flags index_flags();
 /// The options of an optimisation, besides those of its source and its index.
 Flags optimizer_flags();

@@ -25,14 +25,16 @@ Json object_of(const Record& record) {
   return object;
 }
 
-std::string shown(const std::string& name, const Value& value) {
-  const bool is_estimate = name.ends_with("seconds") || name == "standard_error";
+std::string dump(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+/// In full, so that a number reads back to the same double.
+std::string spelled(const Value& value) {
   return std::visit(
-      [&]<class T>(const T& held) -> std::string {
+      []<class T>(const T& held) -> std::string {
         if constexpr (std::is_same_v<T, std::monostate>) {
-          return "-";
-        } else if constexpr (std::is_same_v<T, double>) {
-          return fmt::format("{:.{}g}", held, is_estimate ? 3 : 7);
+          return "";
         } else {
           return fmt::format("{}", held);
         }
@@ -40,16 +42,54 @@ std::string shown(const std::string& name, const Value& value) {
       value);
 }
 
+std::string shown(const std::string& name, const Value& value) {
+  const double* number = std::get_if<double>(&value);
+  if (number == nullptr) return spelled(value);
+  const bool is_rough = name.ends_with("seconds") || name.ends_with("_per_query") ||
+                        name.ends_with("_rate") || name == "standard_error";
+  if (is_rough && *number >= 100 && *number < 1e7) return fmt::format("{:.0f}", *number);
+  return fmt::format("{:.{}g}", *number, is_rough ? 3 : 7);
+}
+
 }  // namespace
 
 std::string to_json(const Record& record) {
-  return object_of(record).dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return dump(object_of(record));
+}
+
+std::string to_json(const std::vector<Record>& records) {
+  Json list = Json::array();
+  for (const Record& record : records) list.push_back(object_of(record));
+  return dump(list);
+}
+
+std::string to_csv(const std::vector<Record>& records) {
+  std::string text;
+  for (const auto& [name, value] : records.at(0)) text += name + ',';
+  text.back() = '\n';
+  for (const Record& record : records) {
+    for (const auto& [name, value] : record) text += spelled(value) + ',';
+    text.back() = '\n';
+  }
+  return text;
 }
 
 std::string to_text(const Record& record) {
+  return to_table({record});
+}
+
+std::string to_table(const std::vector<Record>& records) {
+  std::vector<std::string> lines;
+  for (const auto& [name, value] : records.at(0)) lines.push_back(name);
+  for (const Record& record : records) {
+    const std::size_t width = std::ranges::max(lines, {}, &std::string::size).size() + 2;
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      lines[i].resize(width, ' ');
+      lines[i] += shown(record[i].first, record[i].second);
+    }
+  }
   std::string text;
-  for (const auto& [name, value] : record)
-    text += fmt::format("{:<18}{}\n", name, shown(name, value));
+  for (const std::string& line : lines) text += line + '\n';
   return text;
 }
 

@@ -18,4 +18,12 @@ std::string to_json(const Record& record);
 /// A line for each value, with numbers shortened for reading.
 std::string to_text(const Record& record);
 
+// The records of a list have the same names.
+
+std::string to_json(const std::vector<Record>& records);
+std::string to_csv(const std::vector<Record>& records);
+
+/// For reading: a line for each name, and a column for each record.
+std::string to_table(const std::vector<Record>& records);
+
 }  // namespace quantree

@@ -62,6 +62,11 @@ std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, 
   }
   if (!settings.has("distribution")) refuse("a source is required: give --distribution or --data");
   settings.forbid({"columns", "weights"}, "--distribution");
+  return make_distribution(settings, note, default_dim);
+}
+
+std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& note,
+                                          Size default_dim) {
   if (settings.choice("distribution", {"gaussian", "uniform"}) == 0) {
     return make_gaussian(settings, note, default_dim);
   }
@@ -72,9 +77,11 @@ std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, 
 }
 
 IndexOptions index_options(const Settings& settings) {
+  const bool fast = settings.has("friends") && settings.choice("friends", {"exact", "fast"}) == 1;
   return {.backend = settings.text("backend", "auto"),
           .leaf_size = settings.integer("leaf-size", 1, 0),
           .branches = settings.integer("branches", 2, 0),
+          .friends = fast ? Friends::fast : Friends::exact,
           .threads = settings.threads()};
 }
 

@@ -19,6 +19,9 @@ using Note = std::function<void(const std::string&)>;
 std::unique_ptr<Source> make_source(const Settings& settings, const Note& note,
                                     Size default_dim = 0);
 
+std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& note,
+                                          Size default_dim = 0);
+
 IndexOptions index_options(const Settings& settings);
 OptimizeOptions optimize_options(const Settings& settings);
 

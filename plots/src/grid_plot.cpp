@@ -4,6 +4,9 @@
 #include <numbers>
 #include <numeric>
 
+#include "checks.hpp"
+#include "delaunay/friends.hpp"
+#include "delaunay/triangulation.hpp"
 #include "figure.hpp"
 #include "principal_axis.hpp"
 #include "voronoi.hpp"
@@ -64,13 +67,45 @@ void add_polygon(Series& series, const Polygon& polygon, double value) {
   series.emplace_back();
 }
 
+void draw_friends(Figure& figure, Rows sites, const std::vector<Polygon>& cells, Size chosen) {
+  const auto corners = VoronoiCorners::of(sites, extent_from(sites[0], sites));
+  const CellList listed = corners ? corners->fast_friends(chosen) : CellList();
+  Series friends;
+  for (Size i = 0; i < sites.count; ++i) {
+    if (i != chosen && (!corners || std::ranges::binary_search(listed, i)))
+      add_polygon(friends, cells[i], 0);
+  }
+  Series own;
+  add_polygon(own, cells[chosen], 0);
+  const std::string fill =
+      "using 1:2 with filledcurves closed fillstyle solid noborder fillcolor rgb";
+  figure.layer(own, fmt::format("{} '#e69f00' title 'Cell {}'", fill, chosen));
+  figure.layer(friends, fmt::format("{} '#b7dcf3' title 'Its friends{}'", fill,
+                                    corners ? "" : " (all, as the sites are degenerate)"));
+}
+
+void draw_delaunay(Figure& figure, Rows sites) {
+  const auto neighbors = triangulate(sites).value_or(Triangulation()).neighbors(sites.count);
+  Series edges;
+  for (Size i = 0; i < sites.count; ++i) {
+    for (const Size j : neighbors[i]) {
+      if (i < j)
+        edges.insert(edges.end(), {{sites[i][0], sites[i][1]}, {sites[j][0], sites[j][1]}, {}});
+    }
+  }
+  figure.layer(edges, "with lines linewidth 0.7 linecolor rgb '#d55e00' title 'Delaunay edges'");
+}
+
 void draw_plane(Figure& figure, const Grid& grid, const GridPlotOptions& options) {
   const Box box = frame_plane(figure, grid.points(), dynamic_cast<const Uniform*>(options.source));
   figure.command("set xlabel 'x1'\nset ylabel 'x2'");
   const std::vector<Polygon> cells = voronoi_cells(rows_of(grid.points()), box);
   Series outlines;
   for (const Polygon& cell : cells) add_polygon(outlines, cell, 0);
-  if (has_weights(grid)) {
+  figure.command("set key below horizontal");
+  if (options.highlight) {
+    draw_friends(figure, rows_of(grid.points()), cells, *options.highlight);
+  } else if (has_weights(grid)) {
     // gnuplot 5.4 fills all the polygons of a layer in one colour, so each shade is a layer.
     constexpr Size kShades = 64;
     shade_by_weight(figure, grid, "#f7fbff");
@@ -88,6 +123,7 @@ void draw_plane(Figure& figure, const Grid& grid, const GridPlotOptions& options
     }
   }
   figure.layer(outlines, "using 1:2 with lines linewidth 0.5 linecolor rgb '#55708f' notitle");
+  if (options.delaunay) draw_delaunay(figure, rows_of(grid.points()));
   figure.layer(points_of(grid.points()),
                fmt::format("using 1:2 with points pointtype 7 pointsize {} {} notitle",
                            point_size(grid.size()), kInk));
@@ -163,6 +199,13 @@ void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options)
 
 void plot_grid(const Grid& grid, const std::filesystem::path& image,
                const GridPlotOptions& options) {
+  if ((options.highlight || options.delaunay) && grid.dim() != 2) {
+    refuse("friends and triangulations are drawn in dimension 2, not {}", grid.dim());
+  }
+  if (options.highlight && *options.highlight >= grid.size()) {
+    refuse("the cell to highlight must be from 0 to {}, not {}", grid.size() - 1,
+           *options.highlight);
+  }
   Figure figure(7, grid.dim() == 1 ? 4.2 : 6.2);
   const std::string shape = fmt::format("{} points in dimension {}", grid.size(), grid.dim());
   figure.command("set title {}", gnuplot_text(options.title.empty() ? shape : options.title));

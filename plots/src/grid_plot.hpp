@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "quantree/quantization/grid.hpp"
@@ -13,6 +14,10 @@ struct GridPlotOptions {
   std::string title{};
   /// If known, it gives the true density on the line, and the box of a uniform law.
   const Source* source = nullptr;
+  /// In the plane only: a cell to show with its friends, in place of the weights.
+  std::optional<Size> highlight{};
+  /// In the plane only: whether to overlay the Delaunay triangulation.
+  bool delaunay = false;
 };
 
 /// In the plane, the Voronoi cells shaded by weight. On the line, the points under the density. In

@@ -41,6 +41,26 @@ BOOST_AUTO_TEST_CASE(search_results) {
   BOOST_CHECK_EQUAL(run(search).out, header);
 }
 
+BOOST_AUTO_TEST_CASE(bench_reports_each_backend) {
+  const std::string bench = "bench --distribution gaussian --dim 2 --size 60 --queries 500 ";
+  const auto rows = json(bench + "--backend pat,brute --branches 3 --leaf-size 5 -o b.csv");
+  BOOST_REQUIRE_EQUAL(rows.size(), 2);
+  check_keys(rows[0],
+             "backend branches leaf_size distribution codebook dim size queries build_seconds "
+             "ns_per_query distances_per_query projections_per_query descent_error_rate");
+  BOOST_CHECK_EQUAL(rows[1]["distances_per_query"], 60);
+  BOOST_CHECK(contains(read("b.csv"), "\npat,3,5,gaussian,random,2,60,500,"));
+  BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 7);
+  check_refused(bench + "--backend kd,ball", "unknown backend 'ball'");
+}
+
+BOOST_AUTO_TEST_CASE(friends_and_triangulations_are_drawn) {
+  write("s.csv", "3,-3\n9,-5\n-3,-3\n-2,-7\n-10,-1\n");
+  BOOST_CHECK_EQUAL(run("plot s.csv -o s.svg --highlight 1 --delaunay").status, 0);
+  BOOST_CHECK(contains(read("s.svg"), "Its friends<") && contains(read("s.svg"), "Delaunay"));
+  check_refused("plot s.csv -o s.svg --highlight 5", "from 0 to 4");
+}
+
 BOOST_AUTO_TEST_CASE(errors_are_one_sentence) {
   const std::string optimize = "optimize --distribution gaussian --dim 2 ";
   write("p.csv", "1,2\n");
@@ -69,7 +89,7 @@ BOOST_AUTO_TEST_CASE(without_gnuplot_the_grid_is_still_written) {
 }
 
 BOOST_AUTO_TEST_CASE(each_command_has_help_with_examples) {
-  for (const std::string command : {"optimize", "evaluate", "search", "plot"}) {
+  for (const std::string command : {"optimize", "evaluate", "search", "bench", "plot"}) {
     BOOST_CHECK(contains(run("--help").out, command));
     BOOST_CHECK(contains(run(command + " --help").out, "Examples:\n  quantree " + command));
   }

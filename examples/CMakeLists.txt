@@ -1,0 +1,5 @@
+add_executable(own_backend_and_law own_backend_and_law.cpp)
+quantree_configure(own_backend_and_law)
+target_link_libraries(own_backend_and_law PRIVATE quantree::quantree)
+set_target_properties(own_backend_and_law PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_test(NAME examples.own_backend_and_law COMMAND own_backend_and_law)

@@ -1,0 +1,118 @@
+#include "bench.hpp"
+
+#include "builtin.hpp"
+#include "checks.hpp"
+#include "stopwatch.hpp"
+#include "threads.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr Size kDefaultQueries = 100'000;
+/// Queries are timed up to this many times, within about this long, and the least time is kept.
+constexpr int kRepeats = 5;
+constexpr double kRepeatSeconds = 1;
+
+struct Trial {
+  Points points;
+  Points queries;
+  Neighbors expected;
+};
+
+Points draw(const Source& law, Size count, Random random) {
+  Points points(count, law.dim());
+  law.sample(random, span_of(points.data(), points.size()));
+  return points;
+}
+
+void check_answers(const Neighbors& found, const Trial& trial, const Index& index) {
+  for (Size q = 0; q < trial.queries.rows(); ++q) {
+    if (found.indices(q, 0) != trial.expected.indices(q, 0) ||
+        found.squared_distances(q, 0) != trial.expected.squared_distances(q, 0)) {
+      throw Error(fmt::format("{} disagrees with brute force on query {}", index.name(), q));
+    }
+  }
+}
+
+Record time_backend(const Trial& trial, const IndexOptions& options, const Record& problem) {
+  const Stopwatch building;
+  const auto index = make_index(trial.points, options);
+  const double build_seconds = building.seconds();
+  double least = std::numeric_limits<double>::infinity();
+  const Stopwatch repeating;
+  for (int i = 0; i == 0 || (i < kRepeats && repeating.seconds() < kRepeatSeconds); ++i) {
+    const Stopwatch querying;
+    const Neighbors found = index->nearest(trial.queries, 1, options.threads);
+    least = std::min(least, querying.seconds());
+    check_answers(found, trial, *index);
+  }
+
+  const SearchProfile profile = index->profile(trial.queries).value();
+  const auto queries = static_cast<double>(trial.queries.rows());
+  const auto mean = [&](Size total) { return static_cast<double>(total) / queries; };
+  Record record{
+      {"backend", index->name()}, {"branches", profile.branches}, {"leaf_size", profile.leaf_size}};
+  record.insert(record.end(), problem.begin(), problem.end());
+  record.insert(record.end(), {{"build_seconds", build_seconds},
+                               {"ns_per_query", 1e9 * least / queries},
+                               {"distances_per_query", mean(profile.distances)},
+                               {"projections_per_query", mean(profile.projections)},
+                               {"binary_searches_per_query", mean(profile.binary_searches)},
+                               {"nodes_per_query", mean(profile.nodes)},
+                               {"descent_error_rate", mean(profile.descent_errors)}});
+  return record;
+}
+
+}  // namespace
+
+Flags bench_flags() {
+  return join({distribution_flags(),
+               {{"size", "N", "the number of points"},
+                {"queries", "M", "the number of queries, from the same law (default 100000)"},
+                {"codebook", "KIND", "random (default) or optimal"},
+                {"backend", "B[,B...]", "the backends to time (default all)"}},
+               tree_flags()});
+}
+
+std::vector<Record> run_bench(const Settings& settings, const Note& note) {
+  const auto law = make_distribution(settings, note);
+  const Size size = settings.integer("size", 1);
+  const Size queries = settings.integer("queries", 1, kDefaultQueries);
+  const bool optimal =
+      settings.has("codebook") && settings.choice("codebook", {"random", "optimal"}) == 1;
+  check_size(size, law->dim(), "a codebook");
+  check_size(queries, law->dim(), "a set of queries");
+  IndexOptions options = index_options(settings);
+  options.expected_queries = queries;
+  const auto backends =
+      settings.has("backend") ? settings.list("backend") : backend_names(law->dim());
+  for (const std::string& backend : backends) {
+    options.backend = backend;
+    check_index_options(options, law->dim());
+  }
+
+  const std::uint64_t seed = settings.seed();
+  Trial trial;
+  trial.points =
+      optimal
+          ? optimize(*law, {.size = size, .seed = seed, .threads = options.threads}).grid.points()
+          : draw(*law, size, Random(seed, 0));
+  trial.queries = draw(*law, queries, Random(seed, 1));
+  trial.expected =
+      make_index(trial.points, {.backend = "brute"})->nearest(trial.queries, 1, options.threads);
+  const Record problem{{"distribution", law->name()},
+                       {"codebook", optimal ? "optimal" : "random"},
+                       {"dim", law->dim()},
+                       {"size", size},
+                       {"queries", queries},
+                       {"seed", seed},
+                       {"threads", Size{Threads(options.threads).count()}}};
+  std::vector<Record> records;
+  for (const std::string& backend : backends) {
+    options.backend = backend;
+    records.push_back(time_backend(trial, options, problem));
+  }
+  return records;
+}
+
+}  // namespace quantree
