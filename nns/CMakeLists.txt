@@ -1,9 +1,10 @@
 quantree_module(nns USES core SOURCES
-  backends.cpp index.cpp
+  backends.cpp cost_model.cpp index.cpp
   brute/brute.cpp brute/scan.cpp
   delaunay/friends.cpp delaunay/triangulation.cpp
-  qtree/build.cpp qtree/copies.cpp qtree/count.cpp qtree/fit.cpp qtree/nearest_one.cpp
-  qtree/qtree.cpp qtree/shortlist.cpp
+  qtree/atlas.cpp qtree/atlas_search.cpp qtree/build.cpp qtree/copies.cpp qtree/count.cpp
+  qtree/fit.cpp qtree/nearest_one.cpp qtree/products.cpp
+  qtree/qtree.cpp qtree/shape.cpp qtree/shortlist.cpp
   scalar/kd.cpp scalar/pat.cpp scalar/pds.cpp scalar/sorted.cpp scalar/voronoi_tree.cpp
   simd/frame.cpp
   split/assign.cpp split/kmeans.cpp split/split.cpp)

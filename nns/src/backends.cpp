@@ -70,8 +70,11 @@ void check_index_options(const IndexOptions& options, Size dim) {
 std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options) {
   check_size(points.rows(), points.cols(), "an index");
   check_index_options(options, points.cols());
-  if (options.backend != "auto") return find_backend(options.backend).make(points, options);
-  return points.cols() <= 16 ? make_qtree(points, options) : make_brute(points, options);
+  const std::string_view name =
+      options.backend == "auto"
+          ? cheapest_backend(points.rows(), points.cols(), options.expected_queries)
+          : std::string_view(options.backend);
+  return find_backend(name).make(points, options);
 }
 
 }  // namespace quantree

@@ -1,11 +1,16 @@
 #pragma once
 
+#include <string_view>
+
 #include "quantree/nns/backends.hpp"
 
 namespace quantree {
 
 /// Refuses options that no set of this dimension could be indexed with.
 void check_index_options(const IndexOptions& options, Size dim);
+
+/// What "auto" builds.
+std::string_view cheapest_backend(Size size, Size dim, Size queries);
 
 std::unique_ptr<Index> make_brute(const PointsRef& points, const IndexOptions& options);
 std::unique_ptr<Index> make_pds(const PointsRef& points, const IndexOptions& options);

@@ -102,7 +102,8 @@ void draw_plane(Figure& figure, const Grid& grid, const GridPlotOptions& options
   const std::vector<Polygon> cells = voronoi_cells(rows_of(grid.points()), box);
   Series outlines;
   for (const Polygon& cell : cells) add_polygon(outlines, cell, 0);
-  figure.command("set key below horizontal");
+  if (options.highlight || options.delaunay)
+    figure.command("set bmargin 6\nset key horizontal center at screen 0.5, 0.035");
   if (options.highlight) {
     draw_friends(figure, rows_of(grid.points()), cells, *options.highlight);
   } else if (has_weights(grid)) {

@@ -78,6 +78,41 @@ BOOST_AUTO_TEST_CASE(every_tree_prunes) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(auto_repays_a_build_only_when_it_can) {
+  const auto chosen = [](Size size, Size dim, Size queries) {
+    Random random(3);
+    return make_index(gaussian_points(size, dim, random), {.expected_queries = queries})->name();
+  };
+  BOOST_CHECK_EQUAL(chosen(5000, 3, 50), "brute");
+  BOOST_CHECK_EQUAL(chosen(5000, 3, 100000), "qtree");
+  BOOST_CHECK_EQUAL(chosen(5000, 1, 100000), "sorted");
+  BOOST_CHECK_EQUAL(chosen(500, 64, 1000000), "brute");
+}
+
+// The filters' allowances matter for about one query in a thousand, so this takes many, and moves
+// half of them to within rounding of a bisector.
+BOOST_AUTO_TEST_CASE(the_shortcuts_of_qtree_agree_with_kd_on_many_queries) {
+  Random random(4);
+  for (const Size dim : {2, 3, 4, 7}) {
+    const Points points = gaussian_points(2000, dim, random);
+    const auto kd = make_index(points, {.backend = "kd"});
+    Points queries = 1.3 * gaussian_points(120000 / dim, dim, random);
+    const Neighbors pairs = kd->nearest(queries, 2);
+    for (Size q = 0; q < queries.rows(); q += 2) {
+      const Points axis = points.row(pairs.indices(q, 1)) - points.row(pairs.indices(q, 0));
+      const double lead = pairs.squared_distances(q, 1) - pairs.squared_distances(q, 0);
+      const double jitter = (random.uniform() - 0.5) * std::pow(0.1, q % 13);
+      queries.row(q) += (lead / (2 * axis.squaredNorm()) + jitter) * axis;
+    }
+    const Neighbors expected = kd->nearest(queries);
+    for_each_simd_target([&] {
+      const Neighbors found = make_index(points, {.backend = "qtree"})->nearest(queries);
+      BOOST_CHECK(same_bytes(found.indices, expected.indices));
+      BOOST_CHECK(same_bytes(found.squared_distances, expected.squared_distances));
+    });
+  }
+}
+
 BOOST_AUTO_TEST_CASE(bad_input_is_named) {
   const Points points{{0, 0}, {1, 1}};
   const auto index = make_index(points);

@@ -91,11 +91,10 @@ void flatten(const Draft& draft, Size id, Size depth, Tree& tree, std::vector<co
   tree.max_width = std::max<Size>(tree.max_width, node.width);
 }
 
-/// Whether float would leave many queries undecided, judged by the gap between the first two
-/// points of each leaf beside their distance from the origin.
-bool too_fine_for_float(const Tree& tree, Rows points) {
-  constexpr double kLeastRelativeGap = 0x1p-14;
-  constexpr double kLeastGap = 0x1p10 * Precision<float>::kLeastGap;
+/// Whether more than a few leaves are too fine for a filter to tell their points apart. A leaf is
+/// judged by the gap between two of its points, against least_gap(their distance from the origin).
+template <class LeastGap>
+bool too_fine(const Tree& tree, Rows points, const LeastGap& least_gap) {
   const Size leaves = std::ssize(tree.rows) / tree.leaf_slots;
   Size judged = 0;
   Size fine = 0;
@@ -105,10 +104,20 @@ bool too_fine_for_float(const Tree& tree, Rows points) {
     const auto length = [&](const double* to) {
       return std::sqrt(squared_distance(points[rows[0]], to, tree.dim)) * tree.frame.scale;
     };
-    const double least = kLeastGap + kLeastRelativeGap * length(tree.frame.centre.data());
-    if (length(points[rows[1]]) < least) ++fine;
+    if (length(points[rows[1]]) < least_gap(length(tree.frame.centre.data()))) ++fine;
   }
   return fine > judged / 8;
+}
+
+bool too_fine_for_float(const Tree& tree, Rows points) {
+  return too_fine(tree, points, [](double norm) {
+    return 0x1p10 * Precision<float>::kLeastGap + 0x1p-14 * norm;
+  });
+}
+
+bool too_fine_for_products(const Tree& tree, Rows points) {
+  const double error = Products::tolerance(tree.dim) * tree.products->squared_radius;
+  return too_fine(tree, points, [&](double /*norm*/) { return std::sqrt(100 * error); });
 }
 
 template <class T>
@@ -168,7 +177,10 @@ Tree::Tree(Rows points, const Shape& wanted, const Threads& threads)
 
   in_double = too_fine_for_float(*this, points);
   in_double ? lay_out<double>(*this, drafts) : lay_out<float>(*this, drafts);
+  if (!in_double && dim >= Products::kMinDim && dim <= Products::kMaxDim) products.emplace();
   fit(*this, points, threads);
+  if (products && too_fine_for_products(*this, points)) products.reset();
+  if (shape.atlas && !in_double) atlas = Atlas::of(points, copies.distinct, frame, threads);
 }
 
 }  // namespace quantree::qtree

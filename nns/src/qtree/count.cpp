@@ -30,12 +30,14 @@ class WorkCounter {
     profile_.nodes += count;
     for (Size i = 0; i < count; ++i) {
       const Size q = query_of(pairs[i]);
+      const Broadcast<T, 0> query(group_.queries() + q * tree_.dim, tree_.dim);
       const Size first = place_of(pairs[i]) * tree_.leaf_slots;
       for (Size slot = first; slot < first + tree_.leaf_slots; ++slot) {
         if (tree_.rows[slot] >= 0) ++profile_.distances;
         if (slot % kLanes<T> != 0) continue;
-        best_[q] =
-            std::min(best_[q], hn::GetLane(hn::MinOfLanes(Tag<T>(), group_.distances(q, slot))));
+        const auto distances =
+            query.distances(&tree_.arrays<T>().leaves[block_offset(slot, tree_.dim)]);
+        best_[q] = std::min(best_[q], hn::GetLane(hn::MinOfLanes(Tag<T>(), distances)));
       }
       if (first_[q] == kInf<T>) first_[q] = best_[q];
     }
@@ -60,12 +62,11 @@ class WorkCounter {
 
 template <class T>
 void count_in(const qtree::Tree& tree, Rows queries, SearchProfile& profile) {
-  Scratch<T>& scratch = thread_scratch<T>();
-  Group<T, 0> group(tree, scratch);
+  Group<T, 0> group(tree, queries.count);
   for (Size first = 0; first < queries.count; first += kGroup) {
     group.load(queries.slice(first, std::min(first + kGroup, queries.count)));
     WorkCounter<T> counter(tree, group, profile);
-    Traversal(tree, scratch, group, counter).run();
+    Traversal(tree, group, counter, tree.shape.probing).run();
     counter.finish();
   }
 }

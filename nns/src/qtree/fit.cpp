@@ -45,7 +45,7 @@ HWY_INLINE void lower_gaps(const T* sites, Size width, const T* own, const T* bl
   const Size dim = dim_or<D>(any_dim);
   alignas(64) std::array<T, kBlock> own_costs;
   for (Size i = 0; i < kBlock; i += kLanes<T>) {
-    const auto cost = add_squared_distances<D>(hn::Set(tag, own[0]), own + 1, block + i, dim);
+    const auto cost = Broadcast<T, D>(own + 1, dim).distances(block + i, hn::Set(tag, own[0]));
     hn::Store(hn::Mul(cost, hn::Set(tag, Precision<T>::inflation(dim))), tag, &own_costs[i]);
   }
   for (Size a = 0; a < width; a += kLanes<T>) {
@@ -108,7 +108,7 @@ void fit_columns(Tree& tree, const Node& node, Size begin, Size end) {
     }
     for (Size a = 0; a < node.width; a += kLanes<T>) {
       const T* others = sites + block_offset(a, dim + 1) + kBlock;
-      const auto squared_gaps = add_squared_distances<D>(hn::Zero(tag), own + 1, others, dim);
+      const auto squared_gaps = Broadcast<T, D>(own + 1, dim).distances(others);
       hn::Store(pack<T>(squared_gaps, hn::Load(tag, column + a)), tag, column + a);
     }
     column[b] = kInf<T>;
@@ -139,8 +139,8 @@ void fit_tree(Tree& tree, Rows points, const Threads& threads) {
 
 void qtree_fit(Tree& tree, Rows points, const Threads& threads) {
   if (tree.in_double) return fit_tree<double, 0>(tree, points, threads);
-  with_fixed_dim<kMaxFixedDim>(tree.dim,
-                               [&](auto dim) { fit_tree<float, dim()>(tree, points, threads); });
+  with_fixed_dim<std::min<Size>(kMaxFixedDim, 4)>(
+      tree.dim, [&](auto dim) { fit_tree<float, dim()>(tree, points, threads); });
 }
 
 }  // namespace quantree::HWY_NAMESPACE
@@ -153,6 +153,8 @@ HWY_EXPORT(qtree_fit);
 
 void qtree::fit(Tree& tree, Rows points, const Threads& threads) {
   HWY_DYNAMIC_DISPATCH(qtree_fit)(tree, points, threads);
+  if (tree.products)
+    tree.products->assign(tree.arrays<float>().sites, tree.arrays<float>().leaves, tree.dim);
 }
 
 }  // namespace quantree

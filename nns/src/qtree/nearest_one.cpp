@@ -15,7 +15,7 @@ namespace {
 template <class T, Size D>
 class BestOfEachLane {
  public:
-  explicit BestOfEachLane(Group<T, D>& group) : group_(group) {}
+  BestOfEachLane(const qtree::Tree& tree, Group<T, D>& group) : tree_(tree), group_(group) {}
 
   void clear() {
     const Tag<T> tag;
@@ -25,109 +25,137 @@ class BestOfEachLane {
     }
   }
 
-  HWY_NOINLINE void scan(const Pair<T>* pairs, Size count) {
-    switch (group_.leaf_slots()) {
-      case kBlock:
-        return scan_leaves<kBlock>(pairs, count);
-      case 2 * kBlock:
-        return scan_leaves<2 * kBlock>(pairs, count);
-      default:
-        return scan_leaves<0>(pairs, count);
-    }
+  HWY_INLINE void scan(const Pair<T>* pairs, Size count) {
+    // Keeping a query in registers over its run of leaves costs a missed branch at the end of the
+    // run.
+    const bool long_runs = count > 3 * kGroup;
+    const auto scan_sized = [&](auto slots) {
+      long_runs ? scan_leaves<slots(), true>(pairs, count)
+                : scan_leaves<slots(), false>(pairs, count);
+    };
+    // Unrolled for the usual leaf size of this dimension.
+    constexpr Size kUsual = D > 0 && D <= 5 ? 3 * kBlock : 2 * kBlock;
+    tree_.leaf_slots == kUsual ? scan_sized(FixedDim<kUsual>()) : scan_sized(FixedDim<0>());
+    tight_ = false;
   }
 
-  void tighten() {
+  HWY_NOINLINE void tighten() {
     for (Size q = 0; q < group_.count(); q += kL)
       group_.set_reach(q, least_of_each(&best_[q * kL]));
     tight_ = true;
   }
 
-  /// Writes the answers that the lanes decide, and lists the other queries in `undecided`.
-  void finish(const qtree::Tree& tree, Rows points, Rows queries, const NearestOutput& output,
-              Size first, std::vector<Size>& undecided) {
+  /// Writes the answers that the lanes decide, and returns a bit for each of the other queries.
+  HWY_NOINLINE std::uint32_t finish(Rows points, Rows queries, NearestOutput output) {
     const Tag<T> tag;
     const Size dim = group_.dim();
     if (!tight_) tighten();
-    const std::int32_t* const rows = tree.rows.data();
+    const auto limits = group_.limits();
+    const std::int32_t* const rows = tree_.rows.data();
+    const auto row_in = [&](Size q, std::uint32_t lanes) {
+      const Size lane = std::countr_zero(lanes);
+      return rows[slots_[q * kL + lane] + lane];
+    };
+    std::uint32_t undecided = 0;
     for (Size q = 0; q < queries.count; ++q) {
-      const auto limit = hn::Set(tag, group_.reach[q] * group_.reach[q]);
-      const auto measure = [&](std::uint32_t lanes) {
-        const int lane = std::countr_zero(lanes);
-        const std::int32_t row = rows[slots_[q * kL + lane] + lane];
-        return Neighbor{squared_distance(queries.data + q * dim, points.data + row * dim, dim),
-                        row};
-      };
-      std::uint32_t lanes = bits_of<T>(hn::Le(hn::Load(tag, &best_[q * kL]), limit));
-      Neighbor best = measure(lanes);
-      while (HWY_UNLIKELY((lanes &= lanes - 1) != 0)) best = std::min(best, measure(lanes));
-      output.set(first + q, best);
+      const auto limit = hn::Set(tag, limits[q]);
+      const std::uint32_t lanes = bits_of<T>(hn::Le(hn::Load(tag, &best_[q * kL]), limit));
+      output.indices[q] = nearest_of<D>(lanes, points, queries.data + q * dim,
+                                        [&](std::uint32_t left) { return row_in(q, left); });
       // A lane with two points in reach has forgotten where one of them is.
-      if (HWY_UNLIKELY(!hn::AllFalse(tag, hn::Le(hn::Load(tag, &second_[q * kL]), limit)))) {
-        undecided.push_back(first + q);
-      }
+      if (HWY_UNLIKELY(!hn::AllFalse(tag, hn::Le(hn::Load(tag, &second_[q * kL]), limit))))
+        undecided |= 1U << q;
     }
+    return undecided;
   }
 
  private:
   static constexpr Size kL = kLanes<T>;
 
-  template <Size Slots>
-  HWY_INLINE void scan_leaves(const Pair<T>* pairs, Size count) {
-    const Tag<T> tag;
-    const Tag<Word<T>> words;
-    const Group<T, D> group = group_;  // A copy, which no store below can be thought to change.
-    const Size slots = dim_or<Slots>(group.leaf_slots());
-    for (Size i = 0; i < count; ++i) {
-      const Size q = query_of(pairs[i]);
-      const Size first = place_of(pairs[i]) * slots;
-      auto best = hn::Load(tag, &best_[q * kL]);
-      auto second = hn::Load(tag, &second_[q * kL]);
-      auto where = hn::Load(words, &slots_[q * kL]);
-      for (Size slot = first; slot < first + slots; slot += kL) {
-        const auto distances = group.distances(q, slot);
-        where = hn::IfThenElse(hn::RebindMask(words, hn::Lt(distances, best)),
-                               hn::Set(words, static_cast<Word<T>>(slot)), where);
-        second = hn::Min(second, hn::Max(best, distances));
-        best = hn::Min(best, distances);
-      }
-      hn::Store(best, tag, &best_[q * kL]);
-      hn::Store(second, tag, &second_[q * kL]);
-      hn::Store(where, words, &slots_[q * kL]);
-    }
-    tight_ = false;
+  struct Lanes {
+    Vec<T> best;
+    Vec<T> second;
+    Vec<Word<T>> where;
+  };
+
+  HWY_INLINE void store(const Lanes& lanes, Size q) {
+    hn::Store(lanes.best, Tag<T>(), &best_[q * kL]);
+    hn::Store(lanes.second, Tag<T>(), &second_[q * kL]);
+    hn::Store(lanes.where, Tag<Word<T>>(), &slots_[q * kL]);
   }
 
-  alignas(64) std::array<T, kGroup * kL> best_;
-  alignas(64) std::array<T, kGroup * kL> second_;
+  static HWY_INLINE void meet(const Broadcast<T, D>& query, const T* points, Size first, Size slots,
+                              Size dim, Lanes& lanes) {
+    const Tag<Word<T>> words;
+    auto slot = hn::Set(words, static_cast<Word<T>>(first));
+    const Size rows = kByProducts<D> ? dim + 1 : dim;
+    const T* block = points + first * rows;
+    Size done = 0;
+    do {
+      for (Size lane = 0; lane < kBlock; lane += kL) {
+        const auto distances =
+            kByProducts<D> ? query.products(block + lane) : query.distances(block + lane);
+        lanes.where =
+            hn::IfThenElse(hn::RebindMask(words, hn::Lt(distances, lanes.best)), slot, lanes.where);
+        lanes.second = hn::Min(lanes.second, hn::Max(lanes.best, distances));
+        lanes.best = hn::Min(lanes.best, distances);
+        slot = hn::Add(slot, hn::Set(words, kL));
+      }
+      block += rows * kBlock;
+      done += kBlock;
+    } while (done < slots);
+  }
+
+  template <Size Slots, bool InRuns>
+  HWY_NOINLINE void scan_leaves(const Pair<T>* pair, Size count) {
+    const Size dim = group_.dim();
+    const Size slots = dim_or<Slots>(tree_.leaf_slots);
+    const T* points = tree_.arrays<T>().leaves.data();
+    if constexpr (kByProducts<D>) points = tree_.products->leaves.data();
+    const T* const queries = group_.queries();
+    for (const Pair<T>* const end = pair + count; pair != end;) {
+      const Size q = query_of(*pair);
+      const Broadcast<T, D> query(queries + q * dim, dim);
+      Lanes lanes{hn::Load(Tag<T>(), &best_[q * kL]), hn::Load(Tag<T>(), &second_[q * kL]),
+                  hn::Load(Tag<Word<T>>(), &slots_[q * kL])};
+      do {
+        meet(query, points, place_of(*pair++) * slots, slots, dim, lanes);
+      } while (InRuns && pair != end && query_of(*pair) == q);
+      store(lanes, q);
+    }
+  }
+
+  alignas(64) std::array<T, kGroup * kL> best_{};
+  alignas(64) std::array<T, kGroup * kL> second_{};
   /// The first slot of the vector in which each lane met its best.
   alignas(64) std::array<Word<T>, kGroup * kL> slots_{};
+  const qtree::Tree& tree_;
   Group<T, D>& group_;
   bool tight_ = false;
 };
 
 template <class T, Size D>
-void search(const qtree::Tree& tree, Rows points, Rows queries, const NearestOutput& output,
-            std::vector<Size>& undecided) {
-  Scratch<T>& scratch = thread_scratch<T>();
-  Group<T, D> group(tree, scratch);
-  BestOfEachLane<T, D> visitor(group);
-  Traversal traversal(tree, scratch, group, visitor);
-  for (Size first = 0; first < queries.count; first += kGroup) {
-    const Rows part = queries.slice(first, std::min(first + kGroup, queries.count));
-    group.load(part);
+void search_tree(const qtree::Tree& tree, const qtree::Batch& batch) {
+  Group<T, D> group(tree, batch.queries.count);
+  BestOfEachLane<T, D> visitor(tree, group);
+  Traversal traversal(tree, group, visitor, tree.shape.probing);
+  search_groups(group, batch, [&](Rows queries, NearestOutput output) {
     visitor.clear();
     traversal.run();
-    visitor.finish(tree, points, part, output, first, undecided);
-  }
+    return visitor.finish(batch.points, queries, output);
+  });
 }
 
 }  // namespace
 
-void qtree_nearest_one(const qtree::Tree& tree, Rows points, Rows queries,
-                       const NearestOutput& output, std::vector<Size>& undecided) {
-  if (tree.in_double) return search<double, 0>(tree, points, queries, output, undecided);
-  with_fixed_dim<kMaxFixedDim>(
-      tree.dim, [&](auto dim) { search<float, dim()>(tree, points, queries, output, undecided); });
+void qtree_by_tree(const qtree::Tree& tree, const qtree::Batch& batch) {
+  if (tree.in_double) {
+    with_fixed_dim<kMaxPlainDim>(tree.dim,
+                                 [&](auto dim) { search_tree<double, dim()>(tree, batch); });
+  } else {
+    with_fixed_dim<kMaxFixedDim>(tree.dim <= kMaxPlainDim || tree.products ? tree.dim : 0,
+                                 [&](auto dim) { search_tree<float, dim()>(tree, batch); });
+  }
 }
 
 }  // namespace quantree::HWY_NAMESPACE
@@ -136,22 +164,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace quantree {
 
-HWY_EXPORT(qtree_nearest_one);
+HWY_EXPORT(qtree_by_tree);
 
-void qtree::find_nearest_one(const Tree& tree, Rows points, Rows queries,
-                             const NearestOutput& output) {
-  std::vector<Size> undecided;
-  HWY_DYNAMIC_DISPATCH(qtree_nearest_one)(tree, points, queries, output, undecided);
-  if (undecided.empty()) return;
-
-  std::vector<double> again;
-  for (const Size q : undecided) again.insert(again.end(), queries[q], queries[q] + queries.dim);
-  std::vector<std::int32_t> indices(undecided.size());
-  std::vector<double> distances(undecided.size());
-  find_nearest_k(tree, points, rows_of(again, queries.dim), {1, indices.data(), distances.data()});
-  for (Size i = 0; i < std::ssize(undecided); ++i) {
-    output.set(undecided[i], {distances[i], indices[i]});
-  }
+void qtree::try_tree(const Tree& tree, const Batch& batch) {
+  HWY_DYNAMIC_DISPATCH(qtree_by_tree)(tree, batch);
 }
 
 }  // namespace quantree

@@ -1,41 +1,25 @@
-#include <cstdlib>
 #include "builtin.hpp"
 #include "qtree/tree.hpp"
 
 namespace quantree {
 namespace {
 
-double knob(const char* n, double v) {
-  const char* e = std::getenv(n);
-  return e ? std::atof(e) : v;
-}
-
-qtree::Shape choose_shape(Size /*size*/, Size dim, const IndexOptions& options) {
-  qtree::Shape shape{.leaf_size = dim <= 6 ? 32 : 16,
-                     .branches = (Size)knob("BR", 16),
-                     .leaf_branches = (Size)knob("LB", dim <= 4 ? 16 : 256),
-                     .iterations = (int)knob("IT", 6),
-                     .probe = knob("PR", 0),
-                     .fill = knob("FI", 0.8)};
-  if (options.leaf_size > 0) shape.leaf_size = options.leaf_size;
-  if (options.branches > 0) shape.branches = shape.leaf_branches = options.branches;
-  return shape;
-}
-
 class QTree final : public Index {
  public:
   QTree(const PointsRef& source, const IndexOptions& options)
       : Index(source),
         threads_(options.threads),
-        tree_(rows_of(points()), choose_shape(size(), dim(), options), threads_) {}
+        tree_(rows_of(points()),
+              qtree::choose_shape(size(), dim(), options.expected_queries, options.leaf_size,
+                                  options.branches),
+              threads_) {}
 
   [[nodiscard]] std::string name() const override { return "qtree"; }
 
   void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
                     std::span<double> squared_distances) const override {
-    const auto find = k == 1 ? qtree::find_nearest_one : qtree::find_nearest_k;
-    find(tree_, rows_of(points()), rows_of(queries, dim()),
-         {k, indices.data(), squared_distances.data()});
+    const Stage first = k > 1 ? Stage::shortlist : tree_.atlas ? Stage::atlas : Stage::tree;
+    find(first, rows_of(queries, dim()), {k, indices.data(), squared_distances.data()});
   }
 
   void find_within(std::span<const double> queries, double squared_radius,
@@ -44,6 +28,26 @@ class QTree final : public Index {
   }
 
  private:
+  /// Each stage is slower than the one before, and takes the queries that it left undecided.
+  enum class Stage { atlas, tree, shortlist };
+
+  void find(Stage stage, Rows queries, const NearestOutput& output) const {
+    const Rows all = rows_of(points());
+    if (stage == Stage::shortlist) return qtree::find_nearest_k(tree_, all, queries, output);
+    std::vector<Size> left;
+    (stage == Stage::atlas ? qtree::try_atlas : qtree::try_tree)(tree_,
+                                                                 {all, queries, output, left});
+    if (left.empty()) return;
+
+    Points again(std::ssize(left), dim());
+    for (Size i = 0; i < again.rows(); ++i) std::copy_n(queries[left[i]], dim(), &again(i, 0));
+    std::vector<std::int32_t> indices(left.size());
+    std::vector<double> distances(left.size());
+    find(stage == Stage::atlas ? Stage::tree : Stage::shortlist, rows_of(again),
+         {1, indices.data(), distances.data()});
+    for (Size i = 0; i < again.rows(); ++i) output.set(left[i], {distances[i], indices[i]});
+  }
+
   bool count(std::span<const double> queries, SearchProfile& profile) const override {
     profile.leaf_size = tree_.shape.leaf_size;
     profile.branches = tree_.nodes[0].children;
@@ -55,6 +59,7 @@ class QTree final : public Index {
     // Copies of a point share one slot, so they cannot part.
     if (!tree_.next_copy.empty()) return false;
     if (tree_.frame.extent(rows_of(moved)) > qtree::kMaxDrift * Frame::kExtent) return false;
+    tree_.atlas.reset();
     qtree::fit(tree_, rows_of(moved), threads_);
     return true;
   }

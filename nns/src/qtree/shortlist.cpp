@@ -31,7 +31,8 @@ template <class T, Size D>
 class Shortlists {
  public:
   /// With k = 0 the reaches stay as they are.
-  Shortlists(Group<T, D>& group, Size k) : group_(group), k_(k), lists_(thread_shortlists<T>()) {}
+  Shortlists(const qtree::Tree& tree, Group<T, D>& group, Size k)
+      : tree_(tree), group_(group), k_(k), lists_(thread_shortlists<T>()) {}
 
   void clear() {
     for (Size q = 0; q < group_.count(); ++q) lists_[q].size = lists_[q].tight_size = 0;
@@ -40,42 +41,53 @@ class Shortlists {
   HWY_NOINLINE void scan(const Pair<T>* pairs, Size count) {
     const Tag<T> tag;
     const Tag<Word<T>> words;
-    const Size slots = group_.leaf_slots();
+    const Size dim = group_.dim();
+    const Size slots = tree_.leaf_slots;
+    const T* const leaves = tree_.arrays<T>().leaves.data();
     for (Size i = 0; i < count; ++i) {
       const Size q = query_of(pairs[i]);
       Shortlist<T>& list = lists_[q];
-      if (HWY_UNLIKELY(list.size + slots + kL > std::ssize(list.slots))) make_room(q);
+      if (HWY_UNLIKELY(list.size + slots + kFolded > std::ssize(list.slots))) make_room(q);
+      const Broadcast<T, D> query(group_.queries() + q * dim, dim);
       const auto limit = hn::Set(tag, group_.reach[q] * group_.reach[q]);
       const Size first = place_of(pairs[i]) * slots;
+      auto where = hn::Add(hn::Iota(words, 0), hn::Set(words, static_cast<Word<T>>(first)));
+      T* const kept_distances = list.distances.data();
+      Word<T>* const kept_slots = list.slots.data();
       Size size = list.size;
-      for (Size slot = first; slot < first + slots; slot += kL) {
-        const auto distances = group_.distances(q, slot);
-        const auto near = hn::Le(distances, limit);
-        const auto where = hn::Add(hn::Iota(words, 0), hn::Set(words, static_cast<Word<T>>(slot)));
-        append_if<T>(distances, near, &list.distances[size]);
-        size += append_if<Word<T>>(where, near, &list.slots[size]);
+      for (Size slot = first; slot < first + slots; slot += kBlock) {
+        for (Size lane = 0; lane < kBlock; lane += kL) {
+          const auto distances = query.distances(leaves + slot * dim + lane);
+          const auto near = hn::Le(distances, limit);
+          append_if<T>(distances, near, kept_distances + size);
+          size += append_if<Word<T>>(where, near, kept_slots + size);
+          where = hn::Add(where, hn::Set(words, kL));
+        }
       }
       list.size = size;
     }
   }
 
+  /// A list that has hardly grown is left as it is.
   void tighten() {
-    for (Size q = 0; q < group_.count(); ++q) tighten(q);
+    for (Size q = 0; q < group_.count(); ++q) {
+      if (2 * (lists_[q].size - lists_[q].tight_size) > k_) tighten(q);
+    }
   }
 
   /// Measures the list of query q in double, with up to `copies` copies of each point.
-  void measure(const qtree::Tree& tree, Rows points, const double* query, Size q, Size copies,
+  void measure(Rows points, const double* query, Size q, Size copies,
                std::vector<Neighbor>& found) const {
     const Size dim = group_.dim();
     const Shortlist<T>& list = lists_[q];
     found.resize(list.size);
     for (Size i = 0; i < list.size; ++i) {
-      const std::int32_t row = tree.rows[list.slots[i]];
+      const std::int32_t row = tree_.rows[list.slots[i]];
       found[i] = {squared_distance(query, points.data + row * dim, dim), row};
     }
-    for (Size i = 0; i < list.size && !tree.next_copy.empty(); ++i) {
+    for (Size i = 0; i < list.size && !tree_.next_copy.empty(); ++i) {
       Neighbor copy = found[i];
-      for (Size n = 1; n < copies && (copy.index = tree.next_copy[copy.index]) >= 0; ++n) {
+      for (Size n = 1; n < copies && (copy.index = tree_.next_copy[copy.index]) >= 0; ++n) {
         found.push_back(copy);
       }
     }
@@ -83,19 +95,55 @@ class Shortlists {
 
  private:
   static constexpr Size kL = kLanes<T>;
+  /// A list has room for this much padding.
+  static constexpr Size kFolded = 32;
 
   HWY_NOINLINE void make_room(Size q) {
     Shortlist<T>& list = lists_[q];
     tighten(q);
-    const Size wanted = 2 * (list.size + group_.leaf_slots() + kL);
+    const Size wanted = 2 * (list.size + tree_.leaf_slots + kFolded);
     if (wanted > std::ssize(list.slots)) {
       list.distances.resize(wanted);
       list.slots.resize(wanted);
     }
   }
 
-  /// A value that at least k of the list do not exceed, and seldom more. The list is padded.
-  [[nodiscard]] T kth_or_above(const Shortlist<T>& list) const {
+  /// For a small k: folds the list onto kFolded places, keeping the least in each, and returns the
+  /// k-th least of those. They are ranked by counting, which has no chain of dependent steps.
+  [[nodiscard]] HWY_INLINE T kth_of_folded(const Shortlist<T>& list) const {
+    const Tag<T> tag;
+    const Tag<Word<T>> words;
+    constexpr Size kVectors = kFolded / kL;
+    const T* distances = list.distances.data();
+    std::array<Vec<T>, kVectors> values;
+    std::array<Vec<Word<T>>, kVectors> ranks;
+    alignas(64) std::array<T, kFolded> folded;
+    for (Size v = 0; v < kVectors; ++v) {
+      values[v] = hn::Load(tag, distances + v * kL);
+      for (Size i = kFolded; i < list.size; i += kFolded) {
+        values[v] = hn::Min(values[v], hn::Load(tag, distances + i + v * kL));
+      }
+      hn::Store(values[v], tag, &folded[v * kL]);
+      ranks[v] = hn::Zero(words);
+    }
+    for (Size i = 0; i < std::min(list.size, kFolded); i += 8) {
+      for (const T other : std::span<const T, 8>(&folded[i], 8)) {
+        for (Size v = 0; v < kVectors; ++v) {
+          const auto below = hn::RebindMask(words, hn::Lt(hn::Set(tag, other), values[v]));
+          ranks[v] = hn::IfThenElse(below, hn::Add(ranks[v], hn::Set(words, 1)), ranks[v]);
+        }
+      }
+    }
+    auto kth = hn::Zero(tag);
+    for (Size v = 0; v < kVectors; ++v) {
+      const auto among_least = hn::Lt(ranks[v], hn::Set(words, static_cast<Word<T>>(k_)));
+      kth = hn::Max(kth, hn::IfThenElseZero(hn::RebindMask(tag, among_least), values[v]));
+    }
+    return hn::GetLane(hn::MaxOfLanes(tag, kth));
+  }
+
+  /// For any k: a value that at least k of the list do not exceed, and seldom many more.
+  [[nodiscard]] T kth_by_halving(const Shortlist<T>& list) const {
     const Tag<T> tag;
     const T* distances = list.distances.data();
     auto largest = hn::Zero(tag);
@@ -119,13 +167,14 @@ class Shortlists {
     return high;
   }
 
-  void tighten(Size q) {
+  HWY_NOINLINE void tighten(Size q) {
     const Tag<T> tag;
     Shortlist<T>& list = lists_[q];
     if (k_ == 0 || list.size < k_ || list.size == list.tight_size) return;
-    hn::StoreU(hn::Set(tag, kInf<T>), tag, &list.distances[list.size]);
+    std::fill_n(&list.distances[list.size], kFolded, kInf<T>);
     const T before = group_.reach[q];
-    group_.set_reach_of(q, std::sqrt(kth_or_above(list)));
+    group_.set_reach_of(
+        q, std::sqrt(k_ <= kFolded * 3 / 4 ? kth_of_folded(list) : kth_by_halving(list)));
     group_.reach[q] = std::min(group_.reach[q], before);
     const auto limit = hn::Set(tag, group_.reach[q] * group_.reach[q]);
     Size size = 0;
@@ -138,14 +187,45 @@ class Shortlists {
     list.size = list.tight_size = size;
   }
 
+  const qtree::Tree& tree_;
   Group<T, D>& group_;
   Size k_;
   std::array<Shortlist<T>, kGroup>& lists_;
 };
 
-/// Writes the k least of `found`, in order.
+/// Writes the k least of `found`, in order. A short list without ties is ranked by counting, which
+/// has no branch to miss.
 void write_least(std::vector<Neighbor>& found, const NearestOutput& output, Size query) {
+  constexpr Size kShort = 48;
   const Size first = query * output.k;
+  const Size count = std::ssize(found);
+  if (count <= kShort) {
+    const Tag<double> tag;
+    const Tag<std::int64_t> words;
+    alignas(64) std::array<double, kShort + kBlock> distances;
+    alignas(64) std::array<std::int64_t, kShort> ranks;
+    hn::StoreU(hn::Zero(tag), tag, &distances[count]);
+    for (Size i = 0; i < count; ++i) distances[i] = found[i].squared_distance;
+    for (Size i = 0; i < count; i += kLanes<double>) {
+      const auto own = hn::Load(tag, &distances[i]);
+      auto rank = hn::Zero(words);
+      for (Size j = 0; j < count; ++j) {
+        const auto below = hn::RebindMask(words, hn::Lt(hn::Set(tag, distances[j]), own));
+        rank = hn::IfThenElse(below, hn::Add(rank, hn::Set(words, 1)), rank);
+      }
+      hn::Store(rank, words, &ranks[i]);
+    }
+    std::array<Neighbor, kShort> ranked;
+    Size sum = 0;
+    for (Size i = 0; i < count; ++i) {
+      ranked[ranks[i]] = found[i];
+      sum += ranks[i];
+    }
+    if (sum == count * (count - 1) / 2) {  // A tie lowers the sum.
+      for (Size i = 0; i < output.k; ++i) output.set(first + i, ranked[i]);
+      return;
+    }
+  }
   std::partial_sort(found.begin(), found.begin() + output.k, found.end());
   for (Size i = 0; i < output.k; ++i) output.set(first + i, found[i]);
 }
@@ -160,10 +240,10 @@ struct Request {
 template <class T, Size D>
 void search(const qtree::Tree& tree, Rows points, Rows queries, const Request& request) {
   const Size k = request.output.k;
-  Scratch<T>& scratch = thread_scratch<T>();
-  Group<T, D> group(tree, scratch);
-  Shortlists<T, D> visitor(group, k);
-  Traversal traversal(tree, scratch, group, visitor);
+  Group<T, D> group(tree, queries.count);
+  Shortlists<T, D> visitor(tree, group, k);
+  Traversal traversal(tree, group, visitor,
+                      k > 0 && (tree.shape.probing || 2 * k > tree.shape.leaf_size));
   std::vector<Neighbor> found;
   for (Size first = 0; first < queries.count; first += kGroup) {
     group.load(queries.slice(first, std::min(first + kGroup, queries.count)));
@@ -174,7 +254,7 @@ void search(const qtree::Tree& tree, Rows points, Rows queries, const Request& r
     traversal.run();
     visitor.tighten();
     for (Size q = 0; q < group.count(); ++q) {
-      visitor.measure(tree, points, queries[first + q], q, k > 0 ? k : points.count, found);
+      visitor.measure(points, queries[first + q], q, k > 0 ? k : points.count, found);
       if (k > 0) {
         write_least(found, request.output, first + q);
       } else {
@@ -192,7 +272,7 @@ void qtree_shortlist(const qtree::Tree& tree, Rows points, Rows queries,
                      std::span<std::vector<Neighbor>> lists) {
   const Request request{output, squared_radius, lists};
   if (tree.in_double) return search<double, 0>(tree, points, queries, request);
-  with_fixed_dim<std::min<Size>(kMaxFixedDim, 3)>(
+  with_fixed_dim<kMaxPlainDim>(
       tree.dim, [&](auto dim) { search<float, dim()>(tree, points, queries, request); });
 }
 

@@ -15,117 +15,10 @@
 #include <bit>
 #include <cmath>
 
-#include "qtree/tree.hpp"
-#include "simd/lanes-inl.hpp"
+#include "qtree/group-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace quantree::HWY_NAMESPACE {
-
-/// Queries in a group. More hide more latency, until their state outgrows the L1 cache.
-constexpr int kGroupBits = 5;
-constexpr Size kGroup = Size{1} << kGroupBits;
-
-/// A node or leaf in the high bits, and the query that visits it in the low ones.
-template <class T>
-using Pair = Word<T>;
-constexpr Size query_of(Size pair) {
-  return pair & (kGroup - 1);
-}
-constexpr Size place_of(Size pair) {
-  return pair >> kGroupBits;
-}
-
-/// Memory that a thread keeps from one search to the next.
-template <class T>
-struct Scratch {
-  AlignedVector<T> queries;
-  AlignedVector<T> costs;
-  AlignedVector<Pair<T>> pairs;
-};
-
-template <class T>
-Scratch<T>& thread_scratch() {
-  thread_local Scratch<T> scratch;
-  return scratch;
-}
-
-/// A group of queries in the frame of a tree, each with its reach: no point that could still be
-/// part of its answer is farther than that, by any distance or bound computed in T.
-template <class T, Size D>
-class Group {
- public:
-  using Limits = qtree::Precision<T>;
-
-  Group(const qtree::Tree& tree, Scratch<T>& scratch)
-      : tree_(&tree),
-        leaves_(tree.arrays<T>().leaves.data()),
-        dim_(tree.dim),
-        leaf_slots_(tree.leaf_slots),
-        queries_(at_least(scratch.queries, kGroup * tree.dim)) {}
-
-  void load(Rows queries) {
-    const double floor = Limits::kLeastSlack + tree_->frame.underflow();
-    const double* __restrict centre = tree_->frame.centre.data();
-    const double scale = tree_->frame.scale;
-    count_ = queries.count;
-    for (Size q = 0; q < queries.count; ++q) {
-      T* query = queries_ + q * dim();
-      double norm = 0;
-      for (Size j = 0; j < dim(); ++j) {
-        const double x = (queries.data[q * dim() + j] - centre[j]) * scale;
-        norm += std::abs(x);
-        query[j] = static_cast<T>(x);
-      }
-      // Rounding moves the query, and any point as near as the answer, by about kRoundoff · norm.
-      // Two distances are compared, which makes four such moves.
-      slack_[q] = static_cast<T>(5 * Limits::kRoundoff * norm + floor);
-      if (HWY_UNLIKELY(norm > Limits::kFarthestQuery)) {
-        std::fill_n(query, dim(), T{0});
-        slack_[q] = Limits::kEverything;
-      }
-    }
-    reach.fill(Limits::kEverything);
-  }
-
-  [[nodiscard]] Size count() const { return count_; }
-  [[nodiscard]] Size dim() const { return dim_or<D>(dim_); }
-  [[nodiscard]] Size leaf_slots() const { return leaf_slots_; }
-  [[nodiscard]] const T* query(Size q) const { return queries_ + q * dim(); }
-
-  /// The squared distances from query q to the vector of points that starts at `slot`.
-  [[nodiscard]] HWY_INLINE Vec<T> distances(Size q, Size slot) const {
-    const Size lane = kLanes<T> == kBlock ? 0 : slot & (kBlock - 1);
-    return add_squared_distances<D>(hn::Zero(Tag<T>()), query(q),
-                                    leaves_ + (slot - lane) * dim() + lane, dim());
-  }
-
-  /// Sets the reach of one vector of queries, given that the answer of each is no farther than a
-  /// point at these computed squared distances.
-  HWY_INLINE void set_reach(Size first, Vec<T> squared_distances) {
-    const Tag<T> tag;
-    const auto widened =
-        hn::MulAdd(hn::Sqrt(squared_distances), hn::Set(tag, Limits::inflation(dim())),
-                   hn::Load(tag, &slack_[first]));
-    hn::Store(hn::Min(widened, hn::Set(tag, Limits::kEverything)), tag, &reach[first]);
-  }
-
-  /// The same for one query, from a plain distance.
-  void set_reach_of(Size q, double distance) {
-    reach[q] = static_cast<T>(
-        std::min<double>(distance * Limits::inflation(dim()) + slack_[q], Limits::kEverything));
-  }
-
-  alignas(64) std::array<T, kGroup> reach{};
-
- private:
-  alignas(64) std::array<T, kGroup> slack_{};
-  const qtree::Tree* tree_;
-  const T* leaves_;
-  Size dim_;
-  Size leaf_slots_;
-  T* queries_;
-  Size count_ = 0;
-};
 
 /// Hands a visitor every leaf that may hold a point within a query's reach, nearest leaf first.
 /// The visitor has scan(pairs, count), and tighten() to lower the reaches by what it has seen.
@@ -133,43 +26,70 @@ class Group {
 template <class T, Size D, class Visitor>
 class Traversal {
  public:
-  Traversal(const qtree::Tree& tree, Scratch<T>& scratch, Group<T, D>& group, Visitor& visitor)
+  /// With `probing`, the children that are well within reach are searched before the rest are
+  /// chosen. That takes a second pass over the bounds, and pays when many children pass.
+  Traversal(const qtree::Tree& tree, Group<T, D>& group, Visitor& visitor, bool probing)
       : nodes_(tree.nodes.data()),
-        sites_(tree.arrays<T>().sites.data()),
+        sites_(sites_of(tree)),
         tables_(tree.arrays<T>().tables.data()),
         group_(group),
         visitor_(visitor),
         stride_(tree.max_width),
-        probe_(static_cast<T>(tree.shape.probe)),
-        costs_(at_least(scratch.costs, tree.depth * kGroup * stride_)),
-        leaf_pairs_(at_least(scratch.pairs, (tree.depth + 1) * list_size())) {}
+        probing_(probing),
+        costs_(at_least(thread_scratch<T>().costs, tree.depth * kGroup * stride_)),
+        leaf_pairs_(at_least(thread_scratch<T>().pairs, (tree.depth + 1) * list_size())) {}
 
   void run() {
     std::array<Pair<T>, kGroup> roots;
     for (Size q = 0; q < kGroup; ++q) roots[q] = static_cast<Pair<T>>(q);
     untightened_ = kGroup;
-    visit(roots.data(), group_.count(), 0);
+    visit<true>(roots.data(), group_.count(), 0);
   }
 
  private:
   using Limits = qtree::Precision<T>;
   static constexpr Size kL = kLanes<T>;
+  /// The share of the reach that a probe covers.
+  static constexpr T kProbe = 0.5;
+
+  /// Scores may be negative. Distances may be infinite, and order like their bits.
+  using Key = std::conditional_t<kByProducts<D>, T, Word<T>>;
+
+  enum class Pass { only, probe, rest };
 
   /// Up to kGroup visits of nodes at one depth, and the children that they have chosen.
   struct Step {
     const Pair<T>* pairs;
     Size count;
     Size depth;
-    T* costs;  ///< For each visit, g of every child.
+    T* costs;  ///< For each visit, g of every child. A probe leaves the untaken bounds here.
     Pair<T>* node_pairs;
     Size nodes = 0;
     Size leaves = 0;
     alignas(64) std::array<Word<T>, kGroup> nearest;
   };
 
+  static const T* sites_of(const qtree::Tree& tree) {
+    if constexpr (kByProducts<D>) return tree.products->sites.data();
+    return tree.arrays<T>().sites.data();
+  }
+
   [[nodiscard]] Size list_size() const { return kGroup * stride_ + kBlock; }
 
-  void visit(const Pair<T>* pairs, Size count, Size depth) {
+  /// Calls body(visit number, node, query). At the root, the compiler lifts the node out of the
+  /// loop.
+  template <bool AtRoot, class Body>
+  HWY_INLINE void for_each_visit(const Step& step, const Body& body) const {
+    const qtree::Node* const nodes = nodes_;
+    const qtree::Node root = nodes[0];
+    const Pair<T>* const pairs = step.pairs;
+    for (Size i = 0, count = step.count; i < count; ++i) {
+      AtRoot ? body(i, root, i) : body(i, nodes[place_of(pairs[i])], query_of(pairs[i]));
+    }
+  }
+
+  template <bool AtRoot>
+  HWY_NOINLINE void visit(const Pair<T>* pairs, Size count, Size depth) {
     Step step;
     step.pairs = pairs;
     step.count = count;
@@ -177,15 +97,15 @@ class Traversal {
     step.costs = costs_ + depth * kGroup * stride_;
     step.node_pairs = leaf_pairs_ + (depth + 1) * list_size();
     if constexpr (requires { visitor_.enter(pairs, count); }) visitor_.enter(pairs, count);
-    measure(step);
-    choose_nearest(step);
+    measure<AtRoot>(step);
+    choose_nearest<AtRoot>(step);
     follow(step);
-    if (probe_ > 0) {
-      choose_within_reach<true, true>(step);
+    if (probing_) {
+      choose_within_reach<false, Pass::probe>(step);
       follow(step);
-      choose_within_reach<false, false>(step);
+      choose_within_reach<false, Pass::rest>(step);
     } else {
-      choose_within_reach<true, false>(step);
+      choose_within_reach<AtRoot, Pass::only>(step);
     }
     follow(step);
   }
@@ -193,92 +113,97 @@ class Traversal {
   /// Computes g for every child, and finds the least. The child's number replaces the low bits of
   /// g, so one minimum tracks both. That may pick a child that is not quite the nearest, which is
   /// harmless: the bounds hold from any child.
-  HWY_INLINE void measure(Step& step) {
+  template <bool AtRoot>
+  HWY_NOINLINE void measure(Step& step) {
     const Tag<T> tag;
     const Tag<Word<T>> words;
+    const Tag<Key> keys;
     const Size dim = group_.dim();
+    const Size stride = stride_;
     const auto low_bits =
-        hn::Set(words, static_cast<Word<T>>(std::bit_ceil(static_cast<std::size_t>(stride_)) - 1));
+        hn::Set(words, static_cast<Word<T>>(std::bit_ceil(static_cast<std::size_t>(stride)) - 1));
     const T* const sites = sites_;
-    for (Size i = 0; i < step.count; ++i) {
-      const qtree::Node& node = nodes_[place_of(step.pairs[i])];
-      const T* __restrict query = group_.query(query_of(step.pairs[i]));
+    const T* const queries = group_.queries();
+    T* const all_costs = step.costs;
+    for_each_visit<AtRoot>(step, [&](Size i, const qtree::Node& node, Size q) HWY_ATTR {
+      const Broadcast<T, D> query(queries + q * dim, dim);
       const T* block = sites + node.sites;
-      T* __restrict costs = step.costs + i * stride_;
+      T* costs = all_costs + i * stride;
       const T* const end = costs + node.width;
       auto child = hn::Iota(words, 0);
-      auto least = hn::Set(words, std::numeric_limits<Word<T>>::max());
+      auto least = hn::Set(keys, std::numeric_limits<Key>::max());
       do {
         for (Size lane = 0; lane < kBlock; lane += kL) {
-          const auto cost = add_squared_distances<D>(hn::Load(tag, block + lane), query,
-                                                     block + kBlock + lane, dim);
+          const auto cost =
+              kByProducts<D> ? query.products(block + lane)
+                             : query.distances(block + kBlock + lane, hn::Load(tag, block + lane));
           hn::Store(cost, tag, costs + lane);
-          least = hn::Min(least, hn::Or(hn::AndNot(low_bits, hn::BitCast(words, cost)), child));
+          least = hn::Min(
+              least,
+              hn::BitCast(keys, hn::Or(hn::AndNot(low_bits, hn::BitCast(words, cost)), child)));
           child = hn::Add(child, hn::Set(words, kL));
         }
         block += (dim + 1) * kBlock;
         costs += kBlock;
       } while (costs < end);
-      hn::Store(least, words, &keys_[i * kL]);
-    }
+      hn::Store(least, keys, &keys_[i * kL]);
+    });
     for (Size i = 0; i < step.count; i += kL) {
-      hn::Store(hn::And(least_of_each(&keys_[i * kL]), low_bits), words, &step.nearest[i]);
+      hn::Store(hn::And(hn::BitCast(words, least_of_each(&keys_[i * kL])), low_bits), words,
+                &step.nearest[i]);
     }
   }
 
+  template <bool AtRoot>
   HWY_INLINE void choose_nearest(Step& step) {
-    Size nodes = 0;
-    Size leaves = 0;
-    for (Size i = 0; i < step.count; ++i) {
-      const qtree::Node& node = nodes_[place_of(step.pairs[i])];
-      const auto pair = static_cast<Pair<T>>((node.first_child + step.nearest[i]) * kGroup +
-                                             query_of(step.pairs[i]));
-      if (node.over_leaves) {
-        leaf_pairs_[leaves++] = pair;
-      } else {
-        step.node_pairs[nodes++] = pair;
-      }
-    }
-    step.nodes = nodes;
-    step.leaves = leaves;
+    Pair<T>* node_end = step.node_pairs;
+    Pair<T>* leaf_end = leaf_pairs_;
+    for_each_visit<AtRoot>(step, [&](Size i, const qtree::Node& node, Size q) {
+      *(node.over_leaves ? leaf_end++ : node_end++) =
+          static_cast<Pair<T>>((node.first_child + step.nearest[i]) * kGroup + q);
+    });
+    step.nodes = node_end - step.node_pairs;
+    step.leaves = leaf_end - leaf_pairs_;
   }
 
   /// Lists the other children whose bound is within reach.
-  template <bool FromCosts, bool Probing>
-  HWY_INLINE void choose_within_reach(Step& step) {
+  template <bool AtRoot, Pass Which>
+  HWY_NOINLINE void choose_within_reach(Step& step) {
     const Tag<T> tag;
     const Tag<Word<T>> words;
-    const Tag<hwy::MakeUnsigned<T>> bits;
     const auto lanes = hn::ShiftLeft<kGroupBits>(hn::Iota(words, 0));
     const T inflation = Limits::inflation(group_.dim());
     const T* const tables = tables_;
+    const T* const reaches = group_.reach.data();
+    const T* const errors = group_.score_errors.data();
+    T* const all_costs = step.costs;
+    const Size stride = stride_;
     Pair<T>* node_end = step.node_pairs;
     Pair<T>* leaf_end = leaf_pairs_;
-    for (Size i = 0; i < step.count; ++i) {
-      const qtree::Node& node = nodes_[place_of(step.pairs[i])];
-      const Size q = query_of(step.pairs[i]);
+    for_each_visit<AtRoot>(step, [&](Size i, const qtree::Node& node, Size q) HWY_ATTR {
       const Size width = node.width;
       const bool over_leaves = node.over_leaves;
-      T* costs = step.costs + i * stride_;
-      const T* row = tables + node.table + step.nearest[i] * width;
-      const auto own = hn::Set(tag, costs[step.nearest[i]] * inflation);
-      const auto reach = hn::Set(
-          tag, Probing ? probe_ * std::min(group_.reach[q], 2 * std::sqrt(costs[step.nearest[i]]))
-                       : group_.reach[q]);
+      T* const costs = all_costs + i * stride;
+      const T* const row = tables + node.table + step.nearest[i] * width;
+      const T least = costs[step.nearest[i]];
+      const auto own = hn::Set(tag, kByProducts<D> ? least + 2 * errors[q] : least * inflation);
+      // Until k points have been seen the reach is unbounded, and the site gives the scale.
+      const T scale = kByProducts<D> ? reaches[q] : std::min(reaches[q], 2 * std::sqrt(least));
+      const auto reach = hn::Set(tag, Which == Pass::probe ? kProbe * scale : reaches[q]);
       auto pairs =
           hn::Add(lanes, hn::Set(words, static_cast<Pair<T>>(node.first_child * kGroup + q)));
       Pair<T>* end = over_leaves ? leaf_end : node_end;
       Size b = 0;
       do {
         auto bound = hn::Load(tag, costs + b);
-        if constexpr (FromCosts) {
+        if constexpr (Which != Pass::rest) {
           const auto margin = hn::Load(tag, row + b);
-          const auto inverse =
-              hn::BitCast(tag, hn::ShiftLeft<4 * sizeof(T)>(hn::BitCast(bits, margin)));
-          bound = hn::MulAdd(hn::Sub(bound, own), inverse, margin);
+          const auto inverse = hn::BitCast(
+              tag, hn::ShiftLeft<4 * sizeof(T)>(hn::BitCast(Tag<hwy::MakeUnsigned<T>>(), margin)));
+          bound = hn::NegMulAdd(hn::Sub(own, bound), inverse, margin);
         }
         const auto near = hn::Le(bound, reach);
-        if constexpr (Probing) {
+        if constexpr (Which == Pass::probe) {
           hn::Store(hn::IfThenElse(near, hn::Set(tag, kInf<T>), bound), tag, costs + b);
         }
         end += append_if<Pair<T>>(pairs, near, end);
@@ -286,7 +211,7 @@ class Traversal {
         b += kL;
       } while (b < width);
       (over_leaves ? leaf_end : node_end) = end;
-    }
+    });
     step.nodes = node_end - step.node_pairs;
     step.leaves = leaf_end - leaf_pairs_;
   }
@@ -298,22 +223,22 @@ class Traversal {
       untightened_ += step.leaves;
     }
     for (Size i = 0; i < step.nodes; i += kGroup) {
-      visit(step.node_pairs + i, std::min(kGroup, step.nodes - i), step.depth + 1);
+      visit<false>(step.node_pairs + i, std::min(kGroup, step.nodes - i), step.depth + 1);
     }
-    if (untightened_ >= kGroup) {  // Tightening costs about as much as a few leaves per query.
+    if (untightened_ >= group_.count()) {  // Tightening costs about as much as a few leaves.
       visitor_.tighten();
       untightened_ = 0;
     }
   }
 
-  alignas(64) std::array<Word<T>, kGroup * kL> keys_{};
+  alignas(64) std::array<Key, kGroup * kL> keys_{};
   const qtree::Node* nodes_;
   const T* sites_;
   const T* tables_;
   Group<T, D>& group_;
   Visitor& visitor_;
   Size stride_;
-  T probe_;
+  bool probing_;
   T* costs_;
   Pair<T>* leaf_pairs_;  ///< Followed by a list of node pairs for each depth.
   Size untightened_ = 0;

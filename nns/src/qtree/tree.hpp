@@ -9,6 +9,9 @@
 #include <vector>
 
 #include "collectors.hpp"
+#include "qtree/atlas.hpp"
+#include "qtree/products.hpp"
+#include "qtree/shape.hpp"
 #include "quantree/nns/profile.hpp"
 #include "simd/blocks.hpp"
 #include "simd/frame.hpp"
@@ -55,16 +58,6 @@ struct Precision {
   static constexpr T inflation(Size dim) { return 1 + static_cast<T>(4 * dim + 32) * kRoundoff; }
 };
 
-/// How wide and deep a tree is built.
-struct Shape {
-  Size leaf_size;      ///< The most points in a leaf.
-  Size branches;       ///< The most children planned for a node above other nodes.
-  Size leaf_branches;  ///< The most children planned for a node above leaves.
-  int iterations;      ///< Lloyd steps for each node.
-  double probe;
-  double fill;
-};
-
 struct Tree {
   Tree(Rows points, const Shape& wanted, const Threads& threads);
 
@@ -82,6 +75,9 @@ struct Tree {
   /// Whether the numbers are doubles, for points that crowd too tightly for float to tell apart.
   bool in_double = false;
   std::tuple<Arrays<float>, Arrays<double>> numbers;
+  // Faster ways to the single nearest point, where the points allow them.
+  std::optional<Products> products;
+  std::optional<Atlas> atlas;
 
   template <class T>
   [[nodiscard]] const Arrays<T>& arrays() const {
@@ -94,7 +90,16 @@ struct Tree {
 void fit(Tree& tree, Rows points, const Threads& threads);
 constexpr double kMaxDrift = 16;
 
-void find_nearest_one(const Tree& tree, Rows points, Rows queries, const NearestOutput& output);
+/// A search for single nearest points that may leave some queries unanswered, and lists those.
+struct Batch {
+  Rows points;
+  Rows queries;
+  NearestOutput output;
+  std::vector<Size>& undecided;
+};
+void try_atlas(const Tree& tree, const Batch& batch);
+void try_tree(const Tree& tree, const Batch& batch);
+
 void find_nearest_k(const Tree& tree, Rows points, Rows queries, const NearestOutput& output);
 void find_within(const Tree& tree, Rows points, Rows queries, double squared_radius,
                  std::span<std::vector<Neighbor>> found);

@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <limits>
 
@@ -33,18 +35,53 @@ constexpr T kInf = std::numeric_limits<T>::infinity();
 
 /// Kernels are unrolled for dimensions up to this. Old instruction sets get only the general form,
 /// to save compile time.
-constexpr Size kMaxFixedDim = kLanes<float> >= 8 ? 8 : 0;
+constexpr Size kMaxFixedDim = kLanes<float> >= 8 ? 12 : 0;
 
-/// `start` plus the squared distances from `point` to one vector of a block.
-template <Size D, class T>
-HWY_INLINE Vec<T> add_squared_distances(Vec<T> start, const T* point, const T* block, Size dim) {
-  const Tag<T> tag;
-  for (Size j = 0; j < dim_or<D>(dim); ++j) {
-    const Vec<T> gap = hn::Sub(hn::Load(tag, block + j * kBlock), hn::Set(tag, point[j]));
-    start = hn::MulAdd(gap, gap, start);
+/// One point in every lane. With a fixed dimension its coordinates stay in registers.
+template <class T, Size D>
+class Broadcast {
+ public:
+  HWY_INLINE Broadcast(const T* point, Size dim) : point_(point), dim_(dim) {
+    for (Size j = 0; j < D; ++j) coordinates_[j] = hn::Set(Tag<T>(), point[j]);
   }
-  return start;
-}
+
+  /// `start` plus the squared distances to one vector of a block.
+  [[nodiscard]] HWY_INLINE Vec<T> distances(const T* block, Vec<T> start) const {
+    return add_terms(block, 0, start);
+  }
+  [[nodiscard]] HWY_INLINE Vec<T> distances(const T* block) const {
+    const Vec<T> first = gap(block, 0);
+    return add_terms(block, 1, hn::Mul(first, first));
+  }
+
+  /// The first row of a block plus the scalar products with the rest. The dimension must be fixed.
+  [[nodiscard]] HWY_INLINE Vec<T> products(const T* block) const {
+    const Tag<T> tag;
+    auto sum = hn::Load(tag, block);
+    for (Size j = 0; j < D; ++j)
+      sum = hn::MulAdd(coordinates_[j], hn::Load(tag, block + (j + 1) * kBlock), sum);
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Vec<T> gap(const T* block, Size j) const {
+    const Tag<T> tag;
+    return hn::Sub(D > 0 ? coordinates_[j] : hn::Set(tag, point_[j]),
+                   hn::Load(tag, block + j * kBlock));
+  }
+
+  [[nodiscard]] HWY_INLINE Vec<T> add_terms(const T* block, Size first, Vec<T> sum) const {
+    for (Size j = first; j < dim_or<D>(dim_); ++j) {
+      const Vec<T> term = gap(block, j);
+      sum = hn::MulAdd(term, term, sum);
+    }
+    return sum;
+  }
+
+  std::array<Vec<T>, std::max<Size>(D, 1)> coordinates_;
+  const T* point_;
+  Size dim_;
+};
 
 /// Lane i of the result is the least lane of vector i, of the kLanes vectors at `vectors`. This
 /// takes three operations a vector, where separate reductions take up to eight.
@@ -62,22 +99,42 @@ HWY_INLINE Vec<T> least_of_each(const T* vectors) {
   }
 }
 
-/// Writes the lanes of `values` that `keep` selects to `out`, which must have room for a whole
-/// vector, and returns how many they are.
-template <class T, class Mask>
-HWY_INLINE Size append_if(Vec<T> values, Mask keep, T* out) {
-  const Tag<T> tag;
-  const auto mask = hn::RebindMask(tag, keep);
-  hn::StoreU(hn::Compress(values, mask), tag, out);
-  return static_cast<Size>(hn::CountTrue(tag, mask));
-}
-
 /// Bit i is set if `mask` selects lane i.
 template <class T, class Mask>
 HWY_INLINE std::uint32_t bits_of(Mask mask) {
   std::uint64_t bits = 0;
   hn::StoreMaskBits(Tag<T>(), mask, reinterpret_cast<std::uint8_t*>(&bits));
   return static_cast<std::uint32_t>(bits);
+}
+
+/// For each mask, the lanes that it selects, in order.
+template <class T>
+alignas(64) constexpr auto kSelectedLanes = [] {
+  std::array<Word<T>, kLanes<T> << kLanes<T>> table{};
+  for (Size mask = 0; mask < Size{1} << kLanes<T>; ++mask) {
+    for (Size lane = 0, next = mask * kLanes<T>; lane < kLanes<T>; ++lane) {
+      if ((mask >> lane & 1) != 0) table[next++] = static_cast<Word<T>>(lane);
+    }
+  }
+  return table;
+}();
+
+/// Writes the lanes of `values` that `keep` selects to `out`, which must have room for a whole
+/// vector, and returns how many they are. Where Highway 1.0's Compress is not one instruction, GCC
+/// copies its lookup table to the stack on every call, so this has a table of its own.
+template <class T, class Mask>
+HWY_INLINE Size append_if(Vec<T> values, Mask keep, T* out) {
+  const Tag<T> tag;
+  const auto mask = hn::RebindMask(tag, keep);
+  if constexpr (kLanes<T> == 16 || kLanes<T> == 1) {
+    hn::StoreU(hn::Compress(values, mask), tag, out);
+  } else if constexpr (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3) {
+    hn::CompressStore(values, mask, tag, out);
+  } else {
+    const auto lanes = hn::SetTableIndices(tag, &kSelectedLanes<T>[bits_of<T>(mask) * kLanes<T>]);
+    hn::StoreU(hn::TableLookupLanes(values, lanes), tag, out);
+  }
+  return static_cast<Size>(hn::CountTrue(tag, mask));
 }
 
 }  // namespace quantree::HWY_NAMESPACE

@@ -25,7 +25,7 @@ void assign_blocks(const float* __restrict blocks, std::span<const float> sites,
     auto cell = hn::Zero(words);
     for (std::int32_t s = 0; s < count; ++s) {
       const float* site = sites.data() + s * (dim + 1);
-      const auto cost = add_squared_distances<D>(hn::Set(tag, site[0]), site + 1, block, dim);
+      const auto cost = Broadcast<float, D>(site + 1, dim).distances(block, hn::Set(tag, site[0]));
       cell = hn::IfThenElse(hn::RebindMask(words, hn::Lt(cost, best)), hn::Set(words, s), cell);
       second = hn::Min(second, hn::Max(best, cost));
       best = hn::Min(best, cost);
@@ -40,7 +40,7 @@ void assign_blocks(const float* __restrict blocks, std::span<const float> sites,
 /// `sites` holds a price and then the coordinates, for each site.
 void assign_roughly(const float* blocks, std::span<const float> sites, Size dim,
                     RoughAssignment& result) {
-  with_fixed_dim<kMaxFixedDim>(
+  with_fixed_dim<std::min<Size>(kMaxFixedDim, 8)>(
       dim, [&](auto fixed) { assign_blocks<fixed()>(blocks, sites, dim, result); });
 }
 

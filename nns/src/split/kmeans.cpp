@@ -64,21 +64,26 @@ void raise_prices(Rows points, const RoughAssignment& assignment, double scale, 
   }
 }
 
-Split cut_crowded(Rows points, Members members, const Split& split, Size capacity) {
+Split cut_crowded(Rows points, Members members, const Split& split, KMeansOptions options,
+                  const Threads& threads) {
   Split result;
+  const Size planned = std::max<Size>(1, std::ssize(members) / options.cells);
   for (Size i = 0; i < split.size(); ++i) {
     const Members cell = split.cell(members, i);
-    const Size begin = cell.data() - members.data();
-    if (std::ssize(cell) <= capacity) {
-      const auto site = split.sites.begin() + i * points.dim;
-      result.sites.insert(result.sites.end(), site, site + points.dim);
-      result.ends.push_back(split.ends[i]);
-    } else {
-      const Split parts = split_evenly(points, cell, ceil_div(std::ssize(cell), capacity));
-      result.sites.insert(result.sites.end(), parts.sites.begin(), parts.sites.end());
-      for (const Size end : parts.ends) result.ends.push_back(begin + end);
+    const Size count = std::ssize(cell);
+    const auto site = split.sites.begin() + i * points.dim;
+    Split parts{{site, site + points.dim}, {split.prices[i]}, {count}};
+    if (count > 2 * options.capacity && 4 * count <= 3 * std::ssize(members)) {
+      // A cluster too tight to be resolved in the frame of the whole node.
+      options.cells = ceil_div(count, planned);
+      parts = split_by_kmeans(points, cell, options, threads);
+    } else if (count > options.capacity) {
+      parts = split_evenly(points, cell, ceil_div(count, options.capacity));
+      std::ranges::fill(parts.prices, split.prices[i]);
     }
-    result.prices.resize(result.ends.size(), split.prices[i]);
+    result.sites.insert(result.sites.end(), parts.sites.begin(), parts.sites.end());
+    result.prices.insert(result.prices.end(), parts.prices.begin(), parts.prices.end());
+    for (const Size end : parts.ends) result.ends.push_back(cell.data() - members.data() + end);
   }
   return result;
 }
@@ -115,7 +120,7 @@ Split split_by_kmeans(Rows points, Members members, const KMeansOptions& options
   if (!sampled) {
     assignment.assign(sites, split.prices);
     split = group_by_cell(members, assignment.cells.data(), split, points.dim);
-    return options.capacity > 0 ? cut_crowded(points, members, split, options.capacity) : split;
+    return options.capacity > 0 ? cut_crowded(points, members, split, options, threads) : split;
   }
   std::vector<std::int32_t> cells(count);
   threads.for_ranges(count, kRowsPerTask, [&](Size begin, Size end) {

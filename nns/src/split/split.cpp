@@ -58,6 +58,26 @@ std::vector<std::int32_t> counting_to(Size count) {
 }
 
 void cut_at(std::span<Keyed> members, Size position) {
+  // Quickselect with a partition that never branches on a key. std::nth_element takes over
+  // when pivots keep failing, as they do among equal keys.
+  for (int failures = 0; members.size() > 2 && failures < 6;) {
+    const Size count = std::ssize(members);
+    const double a = members[count / 4].key;
+    const double b = members[count / 2].key;
+    const double pivot =
+        std::max(std::min(a, b), std::min(std::max(a, b), members[count - 1 - failures % 2].key));
+    Size below = 0;
+    for (Keyed& member : members) {
+      const Keyed held = member;
+      member = members[below];
+      members[below] = held;
+      below += held.key < pivot ? 1 : 0;
+    }
+    if (below == position) return;
+    members = position < below ? members.first(below) : members.subspan(below);
+    if (position > below) position -= below;
+    if (std::ssize(members) > count - 1 - count / 16) ++failures;
+  }
   std::ranges::nth_element(members, members.begin() + position, {}, &Keyed::key);
 }
 

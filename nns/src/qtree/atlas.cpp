@@ -1,0 +1,261 @@
+// The lists come from the filtering algorithm of Kanungo and others: halve the grid again and
+// again, and drop each point that some other point beats everywhere in the box.
+
+#include "qtree/atlas.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+namespace quantree::qtree {
+namespace {
+
+constexpr double kMaxBytes = 3.4e6;
+constexpr double kLargest = std::numeric_limits<std::int16_t>::max();
+/// The atlas is given up if more than this share of the points lie in boxes without a list.
+constexpr double kMaxMisses = 0.3;
+/// The search finds a bin in float, so it may be off by a small share of one. Boxes overlap by
+/// this.
+constexpr double kOverlap = 0.02;
+
+template <Size D>
+class Builder {
+ public:
+  Builder(Rows points, std::span<const std::int32_t> distinct, const Frame& frame, Size slabs,
+          Atlas& atlas)
+      : atlas_(atlas), slabs_(slabs), floor_(frame.underflow() * frame.underflow() + 0x1p-200) {
+    for (const std::int32_t row : distinct) {
+      Site& site = sites_.emplace_back();
+      site.row = row;
+      for (Size j = 0; j < D; ++j) site.x[j] = frame(points[row], j);
+    }
+  }
+
+  bool build(const Threads& threads) {
+    Size stride = 1;
+    for (Size j = 0; j < D; ++j, stride *= slabs_) {
+      if (!cut_axis(j, stride)) return false;
+    }
+    std::vector<Size> population(stride + 1);
+    for (const Site& site : sites_) ++population[box_of(site.x)];
+    // A box's list is several times as long as its population.
+    if (misses(population, [&](Size box) { return box == 0 || population[box] > kSlots / 2; }))
+      return false;
+
+    Range all{};
+    all.end.fill(slabs_);
+    const Box whole = box_over(all);
+    double extent = 0;
+    for (Size j = 0; j < D; ++j)
+      extent = std::max(extent, std::abs(whole.centre[j]) + whole.half[j]);
+    atlas_.step = std::ldexp(1.0F, std::ilogb(1.5 * extent / kLargest) + 1);
+    atlas_.leaves.resize((stride + 1) * kSlots * D);
+    atlas_.rows.assign((stride + 1) * kSlots, Atlas::kNoList);
+    fill(all, sites_, threads);
+    return !misses(population,
+                   [&](Size box) { return atlas_.rows[box * kSlots] == Atlas::kNoList; });
+  }
+
+ private:
+  static constexpr Size kSlots = Atlas::slots_in(D);
+  using Point = std::array<double, D>;
+  struct Site {
+    Point x;
+    std::int32_t row;
+  };
+  struct Range {
+    std::array<Size, D> begin;
+    std::array<Size, D> end;
+  };
+  struct Box {
+    Point centre;
+    Point half;
+    double allowance;
+  };
+
+  template <class Unlisted>
+  [[nodiscard]] bool misses(const std::vector<Size>& population, const Unlisted& unlisted) const {
+    Size count = 0;
+    for (Size box = 0; box < std::ssize(population); ++box)
+      count += unlisted(box) ? population[box] : 0;
+    return static_cast<double>(count) > kMaxMisses * static_cast<double>(sites_.size());
+  }
+
+  [[nodiscard]] Size bin_of(double x, Size axis) const {
+    const auto [per_unit, origin] = atlas_.axes[axis];
+    return static_cast<Size>(std::clamp<double>(x * per_unit + origin, 0, Atlas::kBins - 1));
+  }
+
+  [[nodiscard]] Size box_of(const Point& x) const {
+    Size box = 0;
+    for (Size j = 0; j < D; ++j) box += atlas_.boxes[j * Atlas::kBins + bin_of(x[j], j)];
+    return std::max<Size>(box, 0);
+  }
+
+  bool cut_axis(Size axis, Size stride) {
+    std::vector<double> values;
+    values.reserve(sites_.size());
+    for (const Site& site : sites_) values.push_back(site.x[axis]);
+    const auto ranked = [&](std::size_t rank) {
+      std::ranges::nth_element(values, values.begin() + rank);
+      return values[rank];
+    };
+    // The range leaves out outliers, and then reaches a little beyond the points.
+    const double low = ranked(values.size() / 500);
+    const double high = ranked(values.size() - 1 - values.size() / 500);
+    if (!(high - low > 0x1p-40 + 0x1p-4 * std::abs(low))) return false;
+    const double per_unit = Atlas::kBins / (1.2 * (high - low));
+    atlas_.axes.push_back({static_cast<float>(per_unit),
+                           static_cast<float>(0.5 * Atlas::kBins - 0.5 * (low + high) * per_unit)});
+
+    // Slabs of equal population would be long and thin in the tails, and cross too many cells.
+    constexpr Size kBinsPerGroup = 32;
+    std::array<double, Atlas::kBins / kBinsPerGroup> shares{};
+    for (const double x : values) ++shares[bin_of(x, axis) / kBinsPerGroup];
+    double total = 0;
+    for (double& share : shares) total += share = std::pow(share, 0.7);
+    constexpr std::int32_t kOutside = -(1 << 28);
+    atlas_.boxes.push_back(kOutside);
+    edges_[axis] = {1};
+    double below = 0;
+    for (Size bin = 1; bin + 1 < Atlas::kBins; ++bin) {
+      below += shares[bin / kBinsPerGroup] / (kBinsPerGroup * total);
+      const Size slab =
+          std::min(slabs_ - 1, static_cast<Size>(below * static_cast<double>(slabs_)));
+      edges_[axis].resize(slab + 1, static_cast<double>(bin));
+      atlas_.boxes.push_back(static_cast<std::int32_t>(slab * stride + (axis == 0 ? 1 : 0)));
+    }
+    atlas_.boxes.push_back(kOutside);
+    edges_[axis].resize(slabs_ + 1, Atlas::kBins - 1);
+    return true;
+  }
+
+  [[nodiscard]] Box box_over(const Range& range) const {
+    Box box{{}, {}, floor_};
+    for (Size j = 0; j < D; ++j) {
+      const auto [per_unit, origin] = atlas_.axes[j];
+      const double low = edges_[j][range.begin[j]];
+      const double high = edges_[j][range.end[j]];
+      box.centre[j] = ((low + high) / 2 - origin) / per_unit;
+      box.half[j] = ((high - low) / 2 + kOverlap) / per_unit;
+      box.allowance += 1e-12 * (box.centre[j] * box.centre[j] + box.half[j] * box.half[j]);
+    }
+    return box;
+  }
+
+  /// Whether `rival` is nearer than `site` throughout the box, by more than rounding. The
+  /// difference of their squared distances is affine, so it is least at a corner.
+  static bool beats(const Point& rival, const Point& site, const Box& box) {
+    double least = 0;
+    for (Size j = 0; j < D; ++j) {
+      const double a = site[j] - box.centre[j];
+      const double b = rival[j] - box.centre[j];
+      least += (1 - 1e-12) * a * a - (1 + 1e-12) * b * b - 2 * box.half[j] * std::abs(a - b);
+    }
+    return least > box.allowance;
+  }
+
+  static Point nearest(std::span<const Site> sites, const Point& to) {
+    double least = std::numeric_limits<double>::infinity();
+    Size best = 0;
+    for (Size i = 0; i < std::ssize(sites); ++i) {
+      const double distance = squared_distance(sites[i].x.data(), to.data(), D);
+      best = distance < least ? i : best;
+      least = std::min(least, distance);
+    }
+    return sites[best].x;
+  }
+
+  /// Drops the sites that `rival` beats.
+  static void drop_beaten(std::vector<Site>& sites, Point rival, const Box& box) {
+    Site* kept = sites.data();
+    for (const Site& site : sites) {
+      const bool keep = !beats(rival, site.x, box);
+      *kept = site;
+      kept += keep ? 1 : 0;
+    }
+    sites.resize(kept - sites.data());
+  }
+
+  /// Lists the boxes of `range`, from candidates that include all their lists.
+  void fill(const Range& range, std::vector<Site> sites, const Threads& threads) {
+    const Box box = box_over(range);
+    Size widest = 0;
+    Size boxes = 1;
+    const auto slabs = [&](Size j) { return range.end[j] - range.begin[j]; };
+    for (Size j = 0; j < D; boxes *= slabs(j++)) widest = slabs(j) > slabs(widest) ? j : widest;
+    // The points nearest to the corners are the strongest rivals. Successive levels take turns at
+    // them, and a single box takes as many as it needs.
+    for (Size turn = 0; turn < (boxes > 1 ? 2 : 1 << D) && std::ssize(sites) > kSlots; ++turn) {
+      const Size corner =
+          (std::bit_width(static_cast<std::size_t>(boxes)) + turn / 2) % (1 << (D - 1));
+      Point at = box.centre;
+      for (Size j = 0; j < D; ++j) at[j] += ((corner >> j & 1) != turn % 2 ? 1 : -1) * box.half[j];
+      drop_beaten(sites, nearest(sites, at), box);
+    }
+    if (boxes == 1) return store(range, sites, box);
+    std::array halves{range, range};
+    halves[0].end[widest] = halves[1].begin[widest] = range.begin[widest] + slabs(widest) / 2;
+    if (boxes >= 256) return threads.for_each(2, [&](Size i) { fill(halves[i], sites, threads); });
+    fill(halves[0], sites, threads);
+    fill(halves[1], std::move(sites), threads);
+  }
+
+  void store(const Range& range, std::vector<Site>& sites, const Box& box) {
+    for (Size i = 0;
+         i < std::ssize(sites) && std::ssize(sites) > kSlots && std::ssize(sites) < 2 * kSlots;
+         ++i) {
+      drop_beaten(sites, sites[i].x, box);
+    }
+    if (std::ssize(sites) > kSlots) return;
+    // Spare slots hold a far corner of the range. It must lose clearly, as it is no real point.
+    Site spare{{}, sites[0].row};
+    for (Size j = 0; j < D; ++j) spare.x[j] = std::copysign(kLargest * atlas_.step, -box.centre[j]);
+    if (!beats(sites[0].x, spare.x, box)) return;
+    sites.resize(kSlots, spare);
+    for (const Site& site : sites) {
+      if (std::ranges::any_of(site.x,
+                              [&](double x) { return std::abs(x) > kLargest * atlas_.step; }))
+        return;
+    }
+    Size number = 0;
+    for (Size j = D - 1; j >= 0; --j) number = number * slabs_ + range.begin[j];
+    for (Size i = 0; i < kSlots; ++i) {
+      const Size slot = (number + 1) * kSlots + i;
+      atlas_.rows[slot] = static_cast<std::uint16_t>(sites[i].row);
+      for (Size j = 0; j < D; ++j) {
+        atlas_.leaves[block_offset(slot, D) + j * kBlock] =
+            static_cast<std::int16_t>(std::lrint(sites[i].x[j] / atlas_.step));
+      }
+    }
+  }
+
+  Atlas& atlas_;
+  Size slabs_;
+  double floor_;
+  std::vector<Site> sites_;
+  std::array<std::vector<double>, D> edges_;  ///< The first bin of each slab.
+};
+
+}  // namespace
+
+std::optional<Atlas> Atlas::of(Rows points, std::span<const std::int32_t> distinct,
+                               const Frame& frame, const Threads& threads) {
+  if (points.dim < 2 || points.dim > kMaxDim || points.count >= kNoList) return std::nullopt;
+  Atlas atlas;
+  // Fewer points in a box make more lists fit, and more of them miss the cache.
+  const double points_per_box = points.dim == 2 ? 2.2 : 1.5;
+  const double boxes = static_cast<double>(distinct.size()) / points_per_box;
+  if (boxes * static_cast<double>(2 * slots_in(points.dim) * (points.dim + 1)) > kMaxBytes)
+    return std::nullopt;
+  const Size slabs =
+      std::max<Size>(1, std::lround(std::pow(boxes, 1 / static_cast<double>(points.dim))));
+  const bool built = points.dim == 2
+                         ? Builder<2>(points, distinct, frame, slabs, atlas).build(threads)
+                         : Builder<3>(points, distinct, frame, slabs, atlas).build(threads);
+  return built ? std::optional(std::move(atlas)) : std::nullopt;
+}
+
+}  // namespace quantree::qtree
