@@ -139,6 +139,8 @@ class FaissFlat:
     """faiss's flat index. It works in float32, so it is not exact."""
 
     def __init__(self, points: Array) -> None:
+        # By default faiss leaves BLAS out for all but large batches, and is then much slower.
+        faiss.cvar.distance_compute_blas_threshold = 20
         self._index = faiss.IndexFlatL2(points.shape[1])
         self._index.add(points.astype(np.float32))
 
