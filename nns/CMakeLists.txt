@@ -1,6 +1,6 @@
 quantree_module(nns USES core SOURCES
   backends.cpp cost_model.cpp index.cpp
-  brute/brute.cpp brute/scan.cpp
+  brute/brute.cpp brute/scan.cpp brute/small_scan.cpp
   delaunay/friends.cpp delaunay/triangulation.cpp
   qtree/atlas.cpp qtree/atlas_search.cpp qtree/build.cpp qtree/copies.cpp qtree/count.cpp
   qtree/fit.cpp qtree/nearest_one.cpp qtree/products.cpp

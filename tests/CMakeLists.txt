@@ -22,10 +22,10 @@ endfunction()
 
 quantree_test(core sums)
 quantree_test(nns exactness friends index)
-quantree_test(quantization evaluate optimize)
+quantree_test(quantization evaluate methods optimize)
 quantree_test(io files)
 quantree_test(plots plots)
-quantree_test(cli commands)
+quantree_test(cli commands resume)
 
 add_dependencies(test_cli quantree_cli)
 target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)

@@ -49,12 +49,14 @@ void Console::progress(double fraction, const std::string& status) {
   constexpr double kInterval = 0.1;
   constexpr int kWidth = 24;
   const double now = watch_.seconds();
-  if (quiet_ || !terminal_ || now < drawn_at_ + kInterval || fraction <= 0) return;
+  if (!first_) first_ = {now, fraction};
+  if (quiet_ || !terminal_ || now < drawn_at_ + kInterval || fraction <= first_->second) return;
   drawn_at_ = now;
   bar_shown_ = true;
   const std::string filled(static_cast<std::size_t>(std::min(fraction, 1.0) * kWidth), '#');
-  tell(fmt::format("\r[{:.<{}}] {:3.0f}%  {}  {:.0f} s left\x1b[K", filled, kWidth, 100 * fraction,
-                   status, now * (1 - fraction) / fraction));
+  tell(fmt::format(
+      "\r[{:.<{}}] {:3.0f}%  {}  {:.0f} s left\x1b[K", filled, kWidth, 100 * fraction, status,
+      (now - first_->first) * std::max(0.0, 1 - fraction) / (fraction - first_->second)));
 }
 
 void Console::erase_bar() {

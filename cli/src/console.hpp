@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "record.hpp"
@@ -35,6 +36,8 @@ class Console {
   bool bar_shown_ = false;
   Stopwatch watch_;
   double drawn_at_ = 0;
+  /// The time and the fraction at the first report. A resumed run does not start from 0.
+  std::optional<std::pair<double, double>> first_;
 };
 
 /// Writes to standard output, and throws Error if that fails.

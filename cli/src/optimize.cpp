@@ -5,22 +5,38 @@
 #include "interrupt.hpp"
 #include "outputs.hpp"
 #include "requests.hpp"
+#include "results.hpp"
+#include "streams.hpp"
 
 namespace quantree {
 namespace {
 
+/// Seconds between checkpoints: the work that a kill can lose, against the time spent saving.
+constexpr double kCheckpointInterval = 1;
+
 void run(const Settings& settings, Console& console) {
-  OptimizeOptions options = optimize_options(settings);
   const std::filesystem::path output = settings.text("output", "");
-  check_outputs(settings, {"output", "plot"}, {"data", "covariance"});
+  const std::filesystem::path checkpoint = settings.text("checkpoint", "");
+  if (checkpoint == "-") refuse("--checkpoint needs a file");
+  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
+  check_outputs(settings, {"output", "plot", "labels", "checkpoint"},
+                {"data", "covariance", "start"});
   if (settings.has("plot")) check_image_name(settings.text("plot"));
+  OptimizeOptions options = optimize_options(settings);
+  if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
   const auto source = make_source(settings, console.notes());
   if (!output.empty()) check_grid_name(output, options.size, source->dim());
 
   catch_interrupt();
+  Stopwatch unsaved;
   options.callback = [&](const Progress& progress) {
     console.progress(progress.fraction, fmt::format("distortion {:.4g}", progress.distortion));
-    return !interrupted();
+    const bool stop = interrupted();
+    if (!checkpoint.empty() && (stop || progress.last || unsaved.seconds() > kCheckpointInterval)) {
+      write_checkpoint(progress.checkpoint, checkpoint);
+      unsaved = {};
+    }
+    return !stop;
   };
   const Result result = optimize(*source, options);
   for (const std::string& warning : result.summary.warnings) console.warn(warning);
@@ -28,6 +44,13 @@ void run(const Settings& settings, Console& console) {
   if (!output.empty()) write_grid(result.grid, output);
   console.note(output.empty() ? "the grid was not saved: give -o FILE to keep it"
                               : "wrote " + describe(output));
+  if (settings.has("labels")) {
+    const Points& rows = as_data(*source)->rows();
+    options.index.expected_queries = rows.rows();
+    const Neighbors found =
+        make_index(result.grid.points(), options.index)->nearest(rows, 1, options.threads);
+    write_labels(span_of(found.indices.data(), rows.rows()), settings.text("labels"));
+  }
   console.result(record_of(*source, options, result));
   if (settings.has("plot")) {
     plot_grid(result.grid, settings.text("plot"), {.source = source.get()});
@@ -46,7 +69,10 @@ Command optimize_command() {
       join({source_flags(),
             optimizer_flags(),
             {{"output", "GRID", "the grid to write: *.csv, *.npy, *.grid or *_nopti", 'o'},
-             {"plot", "IMAGE", "also draw the grid: *.png, *.svg or *.pdf"}},
+             {"plot", "IMAGE", "also draw the grid: *.png, *.svg or *.pdf"},
+             {"labels", "FILE", "also write the cell of each row of the data: CSV, or *.npy"},
+             {"checkpoint", "FILE",
+              "save the run here as it goes, and resume from it if it exists"}},
             index_flags()}),
       "  quantree optimize --distribution gaussian --dim 2 --size 500 -o grid.csv --plot grid.png\n"
       "  quantree optimize --distribution uniform --low=-1,0 --high 1,3 --size 64 -o box.npy\n"

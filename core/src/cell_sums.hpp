@@ -35,6 +35,8 @@ class CellSums {
   [[nodiscard]] double total_weight() const { return total(0); }
   [[nodiscard]] double total_error() const { return total(1); }
 
+  void set_weight(Size cell, double weight) { sums_[cell * (dim_ + 2)] = weight; }
+
   /// Moves the site of each cell that has weight to its centroid.
   void move_to_centroids(double* sites) const;
 

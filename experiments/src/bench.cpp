@@ -69,7 +69,7 @@ Flags bench_flags() {
   return join({distribution_flags(),
                {{"size", "N", "the number of points"},
                 {"queries", "M", "the number of queries, from the same law (default 100000)"},
-                {"codebook", "KIND", "random (default) or optimal"},
+                {"codebook", "KIND", "random (default), or optimal: optimised at the quick effort"},
                 {"backend", "B[,B...]", "the backends to time (default all)"}},
                tree_flags()});
 }
@@ -95,7 +95,10 @@ std::vector<Record> run_bench(const Settings& settings, const Note& note) {
   Trial trial;
   trial.points =
       optimal
-          ? optimize(*law, {.size = size, .seed = seed, .threads = options.threads}).grid.points()
+          ? optimize(
+                *law,
+                {.size = size, .effort = Effort::quick, .seed = seed, .threads = options.threads})
+                .grid.points()
           : draw(*law, size, Random(seed, 0));
   trial.queries = draw(*law, queries, Random(seed, 1));
   trial.expected =

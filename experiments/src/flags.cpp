@@ -61,7 +61,11 @@ Flags index_flags() {
 Flags optimizer_flags() {
   return {
       {"size", "N", "the number of points"},
-      {"method", "M", "auto (default), anneal, lloyd or clvq"},
+      {"method", "M", "auto (default), anneal, lloyd, clvq, swap or newton"},
+      {"effort", "E", "quick, standard (default) or record"},
+      {"power", "P", "the distortion is the mean of distance^P, for P from 1 up (default 2)"},
+      {"start", "FILE", "a grid to polish, or to grow if it has fewer than N points"},
+      {"time-limit", "SECONDS", "stop after this long, with the best grid so far"},
       {"samples", "M", "the draws of anneal or clvq, or the size of lloyd's fixed sample"},
   };
 }

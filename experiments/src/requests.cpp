@@ -87,11 +87,15 @@ IndexOptions index_options(const Settings& settings) {
 
 OptimizeOptions optimize_options(const Settings& settings) {
   return {.size = settings.integer("size", 1),
-          .method = named(settings, "method", Method::automatic, Method::clvq),
+          .method = named(settings, "method", Method::automatic, Method::newton),
+          .effort = named(settings, "effort", Effort::standard, Effort::record),
+          .power = settings.number("power", 2),
+          .start = settings.has("start") ? read_grid(settings.text("start")).points() : Points(),
           .samples = settings.integer("samples", 1, 0),
           .seed = settings.seed(),
           .threads = settings.threads(),
-          .index = index_options(settings)};
+          .index = index_options(settings),
+          .time_limit = settings.number("time-limit", std::numeric_limits<double>::infinity())};
 }
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result) {
@@ -101,11 +105,11 @@ Record record_of(const Source& source, const OptimizeOptions& options, const Res
                 {"size", grid.size()},
                 {"method", std::string(name_of(summary.method))},
                 {"backend", summary.backend},
-                {"effort", "standard"},
+                {"effort", std::string(name_of(options.effort))},
                 {"samples", summary.samples},
                 {"seed", options.seed},
                 {"threads", Size{summary.threads}},
-                {"power", 2.0},
+                {"power", options.power},
                 {"stop_reason", std::string(name_of(summary.stop_reason))},
                 {"seconds", summary.seconds},
                 {"search_seconds", summary.search_seconds},

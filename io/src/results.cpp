@@ -36,4 +36,15 @@ void write_neighbors(const NeighborLists& found, const std::filesystem::path& pa
   file.commit();
 }
 
+void write_labels(std::span<const std::int32_t> labels, const std::filesystem::path& path) {
+  OutputFile file(path);
+  if (extension_of(path) == ".npy") {
+    write_npy(file, labels, std::array{std::ssize(labels)});
+  } else {
+    file.write("label\n");
+    for (const std::int32_t label : labels) file.print("{}\n", label);
+  }
+  file.commit();
+}
+
 }  // namespace quantree

@@ -12,4 +12,7 @@ void write_neighbors(const Neighbors& found, const std::filesystem::path& path);
 /// CSV with a row for each neighbour.
 void write_neighbors(const NeighborLists& found, const std::filesystem::path& path);
 
+/// The cell of each row: .npy if the name ends so, and otherwise CSV.
+void write_labels(std::span<const std::int32_t> labels, const std::filesystem::path& path);
+
 }  // namespace quantree

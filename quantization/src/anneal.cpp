@@ -1,55 +1,119 @@
+// Competitive learning in batches of fresh samples. The noise of a batch, times the step, acts as a
+// temperature.
+
 #include <algorithm>
 #include <cmath>
 
-#include "method.hpp"
+#include "centres.hpp"
+#include "schedule.hpp"
+#include "splitting.hpp"
+#include "symmetry.hpp"
 
 namespace quantree {
 namespace {
 
-constexpr Size kSamplesPerCell = 16;
-constexpr double kCoolingShare = 0.7;
-constexpr double kFirstStep = 1;
-constexpr double kCoolStep = 0.15;
-/// The polish takes this share of the budget, in this many Lloyd steps.
-constexpr Size kPolishShare = 16;
+using Kind = Stage::Kind;
+
+/// A step is quoted for this many samples per free point in a batch. At 1, a point of average
+/// weight then moves to the centroid of its samples.
+constexpr Size kSamplesPerPoint = 16;
+/// Smaller batches would spend too long on refits and on starting threads.
+constexpr Size kLeastSamplesPerCell = 8;
+constexpr Size kLeastBatch = 6 * kBlockSize;
 constexpr Size kPolishSteps = 2;
 
-double step_size(double time) {
-  if (time < kCoolingShare)
-    return kFirstStep * std::pow(kCoolStep / kFirstStep, time / kCoolingShare);
-  const double left = (1 - time) / (1 - kCoolingShare);
-  return kCoolStep * left * left;
+Size steps_of(const Stage& stage, Size size) {
+  if (stage.kind == Kind::polish) return std::min(kPolishSteps, stage.samples);
+  if (stage.kind != Kind::cool) return 1;
+  // A small step loses nothing by taking a larger batch at once.
+  const double wanted =
+      kSamplesPerPoint / (static_cast<double>(stage.order) * std::min(1.0, 2 * stage.first_step));
+  const Size per_cell =
+      std::clamp(static_cast<Size>(wanted), kLeastSamplesPerCell, 4 * kSamplesPerPoint);
+  // A small budget still gets enough steps to move the points.
+  const Size batch =
+      std::min(std::max(per_cell * size, kLeastBatch), std::max(4 * size, stage.samples / 64));
+  return ceil_div(stage.samples, batch);
+}
+
+void cool(const Problem& problem, const Stage& stage, const Stream& batch, double time,
+          State& state) {
+  const auto& [source, options, codebook] = problem;
+  const Size size = state.points.rows();
+  codebook.set(state.points);
+  const auto [sums, distortion] = pull_of(codebook, batch, options.power);
+  const double step = stage.first_step * std::pow(stage.last_step / stage.first_step, time);
+  const double gain = step * static_cast<double>(stage.order * batch.samples) /
+                      (kSamplesPerPoint * sums.total_weight());
+  Points moves(size, source.dim());
+  for (Size first = 0; first < size; first += stage.order) {
+    const Size last = std::min(first + stage.order, size);
+    double weight = 0;
+    for (Size i = first; i < last; ++i) weight += sums.weight(i) / static_cast<double>(stage.order);
+    const double share = weight > 0 ? std::min(gain, 1 / weight) : 0;  // None passes its centroid.
+    for (Size i = first; i < last; ++i) {
+      for (Size j = 0; j < source.dim(); ++j) moves(i, j) = share * sums.offset(i)[j];
+    }
+  }
+  if (stage.order > 1) Symmetry(source, stage.order).average(moves);
+  state.points += moves;
+  state.distortion = distortion;
+}
+
+void take_step(const Problem& problem, const Stage& stage, Size steps, State& state) {
+  const auto& [source, options, codebook] = problem;
+  const std::uint64_t seed = seed_for(seed_for(options.seed, Purpose::training, state.stage),
+                                      Purpose::training, state.step);
+  const Size samples = (stage.samples + state.step) / steps;
+  switch (stage.kind) {
+    case Kind::split:
+      if (state.stage > 0) state.points.resize(0, 0);
+      grow(codebook, source, options.size, seed, state.points);
+      if (stage.order > 1) state.points = Symmetry(source, stage.order).orbits_of(state.points);
+      return;
+    case Kind::cool:
+      return cool(problem, stage, random_draws(source, samples, seed),
+                  static_cast<double>(state.step) / static_cast<double>(steps), state);
+    case Kind::polish:
+      // On few samples a Lloyd step would add more noise than it removes.
+      if (samples < 64 * options.size)
+        return cool(problem, {Kind::cool, 0, 1, 0.01, 0.01}, random_draws(source, samples, seed), 0,
+                    state);
+      codebook.set(state.points, samples);
+      return pull_of(codebook, even_draws(source, samples, seed), options.power)
+          .sums.move_to_centroids(state.points.data());
+    case Kind::release:
+      return grow(codebook, source, options.size, seed, state.points);
+    case Kind::judge:
+      return keep_if_best(
+          state, judge(problem, state.points, std::max(options.samples / 128, 64 * options.size)));
+    case Kind::recall:
+      state.points = state.best;
+      return;
+  }
 }
 
 }  // namespace
 
-Outcome anneal_step(const Problem& problem, State& state) {
+double judge(const Problem& problem, const Points& points, Size samples) {
   const auto& [source, options, codebook] = problem;
-  const Size size = state.points.rows();
-  const Size polish = options.samples / kPolishShare / kPolishSteps;
-  const Size hot = options.samples - polish * kPolishSteps;
-  const Size steps = ceil_div(hot, std::max(kSamplesPerCell * size, 4 * kBlockSize));
-  const Size all_steps = steps + (polish > 0 ? kPolishSteps : 0);
-  const std::uint64_t seed = seed_for(options.seed, Purpose::training, state.step);
-  codebook.set(state.points);
-  const CellSums sums =
-      codebook.cell_sums(state.step < steps ? random_draws(source, (hot + state.step) / steps, seed)
-                                            : even_draws(source, polish, seed));
-  if (state.step < steps) {
-    const double step = step_size(static_cast<double>(state.step) / static_cast<double>(steps));
-    const double gain = step * static_cast<double>(size) / sums.total_weight();
-    for (Size i = 0; i < size; ++i) {
-      if (sums.weight(i) == 0) continue;
-      // No point moves past its centroid.
-      const double share = std::min(gain, 1 / sums.weight(i));
-      for (Size j = 0; j < source.dim(); ++j) state.points(i, j) += share * sums.offset(i)[j];
-    }
-  } else {
-    sums.move_to_centroids(state.points.data());
-  }
-  state.distortion = sums.total_error() / sums.total_weight();
-  state.fraction = static_cast<double>(state.step + 1) / static_cast<double>(all_steps);
-  return state.step + 1 == all_steps ? Outcome(StopReason::budget) : std::nullopt;
+  const Data* data = as_data(source);
+  const Stream common = data != nullptr
+                            ? all_rows(*data)
+                            : even_draws(source, samples, seed_for(options.seed, Purpose::judging));
+  codebook.set(points, common.samples);
+  return pull_of(codebook, common, problem.options.power).distortion;
+}
+
+Outcome anneal_step(const Problem& problem, State& state) {
+  const std::vector<Stage> stages = plan_annealing(problem);
+  const Stage& stage = stages.at(state.stage);
+  const Size steps = steps_of(stage, problem.options.size);
+  take_step(problem, stage, steps, state);
+  state.fraction += static_cast<double>(stage.samples) / static_cast<double>(steps) /
+                    static_cast<double>(problem.options.samples);
+  if (state.step + 1 == steps) next_stage(state);
+  return state.stage == std::ssize(stages) ? Outcome(StopReason::budget) : std::nullopt;
 }
 
 }  // namespace quantree

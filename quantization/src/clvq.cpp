@@ -21,11 +21,12 @@ constexpr double kMobileWins = 3000;
 
 class Learner {
  public:
-  Learner(Codebook& codebook, State& state) : codebook_(codebook), state_(state) {
+  Learner(Codebook& codebook, State& state, double power)
+      : codebook_(codebook), state_(state), power_(power) {
     codebook_.set(state_.points);
   }
 
-  /// Returns the sum of the samples' squared distances to their winners.
+  /// Returns the sum of distance^p from the samples to their winners.
   double learn(Rows samples) {
     // A new snapshot costs about as much as checking a few candidates for each point.
     if (candidates_ > 8 * state_.points.rows()) {
@@ -41,8 +42,10 @@ class Learner {
     double error = 0;
     for (Size i = 0; i < samples.count; ++i) {
       const Neighbor winner = find_winner(samples[i], nearest[i]);
-      move(winner.index, samples[i]);
-      error += winner.squared_distance;
+      const double own =
+          power_ == 2 ? winner.squared_distance : std::pow(winner.squared_distance, power_ / 2);
+      move(winner.index, samples[i], own);
+      error += own;
     }
     codebook_.record(samples.count, watch.seconds());
     return error;
@@ -65,16 +68,24 @@ class Learner {
     return winner;
   }
 
-  void move(Size winner, const double* sample) {
+  void move(Size winner, const double* sample, double error) {
     const Size dim = state_.points.cols();
     double* point = &state_.points(winner, 0);
-    const double step = clvq_step_size(++state_.memory[winner]);
+    double step = clvq_step_size(++state_.memory(winner, 0));
+    if (power_ != 2 && error > 0) {
+      // The gradient of distance^p, on the scale of the cell's running mean error.
+      double& usual = state_.memory(winner, 1);
+      const double relative = usual > 0 ? std::pow(error / usual, 1 - 2 / power_) : 1;
+      usual += (usual > 0 ? step : 1) * (error - usual);
+      step = std::min(1.0, step * relative / std::max(1.0, power_ - 1));
+    }
     for (Size j = 0; j < dim; ++j) point[j] += step * (sample[j] - point[j]);
     drift_ = std::max(drift_, std::sqrt(squared_distance(point, codebook_.sites()[winner], dim)));
   }
 
   Codebook& codebook_;
-  State& state_;
+  State& state_;  ///< Its memory holds the wins and the mean error of each point.
+  double power_;
   std::vector<Neighbor> found_;
   double drift_ = 0;
   Size candidates_ = 0;
@@ -88,11 +99,11 @@ double clvq_step_size(double wins) {
 
 Outcome clvq_step(const Problem& problem, State& state) {
   const auto& [source, options, codebook] = problem;
-  if (state.step == 0) state.memory.setZero(state.points.rows());
+  if (state.step == 0) state.memory.setZero(state.points.rows(), 2);
   const Size done = state.step * kSamplesPerStep;
   const Stream stream = random_draws(source, std::min(kSamplesPerStep, options.samples - done),
                                      seed_for(options.seed, Purpose::training, state.step));
-  Learner learner(codebook, state);
+  Learner learner(codebook, state, options.power);
   Block block;
   double error = 0;
   for (Size b = 0; b < stream.blocks(); ++b) {

@@ -12,7 +12,9 @@ namespace {
 
 /// Searches per point between builds. A refitted tree slowly loses its shape, and a build costs
 /// about as much as ten searches per point.
-constexpr Size kSearchesPerBuild = 400;
+constexpr Size kSearchesPerBuild = 800;
+/// What an index is built for when the points will move again soon.
+constexpr Size kSearchesPerStep = 48;
 
 }  // namespace
 
@@ -21,12 +23,13 @@ Codebook::Codebook(IndexOptions options, IndexFactory factory, int threads)
   options_.threads = threads;
 }
 
-void Codebook::set(const Points& points) {
+void Codebook::set(const Points& points, Size searches) {
   const Stopwatch watch;
   const bool same_shape = index_ && index_->size() == points.rows();
-  if (same_shape && index_->points() == points) return;
-  const bool fresh = searches_ - searches_at_build_ < kSearchesPerBuild * points.rows();
-  if (!(same_shape && fresh && index_->refit(points))) {
+  const Size life = kSearchesPerBuild * points.rows();
+  if (same_shape && searches < life && index_->points() == points) return;
+  if (!(same_shape && searches_ - searches_at_build_ + searches < life && index_->refit(points))) {
+    options_.expected_queries = std::max(searches, kSearchesPerStep * points.rows());
     index_ = factory_ ? factory_(points) : make_index(points, options_);
     if (!index_ || index_->size() != points.rows() || index_->dim() != points.cols()) {
       refuse("the index factory did not return an index of the points it was given");

@@ -17,8 +17,9 @@ class Codebook {
   /// `factory` may be empty, and then `options` choose a built-in backend.
   Codebook(IndexOptions options, IndexFactory factory, int threads);
 
-  /// Makes the index search `points`, by a refit or a new build.
-  void set(const Points& points);
+  /// Makes the index search `points`, by a refit or a new build. `searches` is how many will be
+  /// made before the points move again, if that is known to be many.
+  void set(const Points& points, Size searches = 0);
 
   [[nodiscard]] const Index& index() const { return *index_; }
   [[nodiscard]] Rows sites() const { return rows_of(index_->points()); }

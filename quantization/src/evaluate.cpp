@@ -133,9 +133,9 @@ Evaluation evaluate(const PointsRef& points, const Source& source, const Evaluat
     refuse("a standard error needs at least 2 samples, not {}", options.samples);
   }
   Codebook codebook(options.index, options.index_factory, options.threads);
-  codebook.set(points);
-  return measure(codebook, source, options.samples > 0 ? options.samples : kDefaultSamples,
-                 options.power, options.seed);
+  const Size samples = options.samples > 0 ? options.samples : kDefaultSamples;
+  codebook.set(points, as_data(source) != nullptr ? as_data(source)->rows().rows() : samples);
+  return measure(codebook, source, samples, options.power, options.seed);
 }
 
 }  // namespace quantree

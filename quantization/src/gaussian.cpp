@@ -90,9 +90,11 @@ void Gaussian::shape(std::span<double> points) const {
   }
 }
 
-void Gaussian::sample(Random& random, std::span<double> points) const {
+[[gnu::flatten]] void Gaussian::sample(Random& random, std::span<double> points) const {
   boost::random::normal_distribution<double> normal;
-  for (double& x : points) x = normal(random);
+  Random local = random;  // Its state can then stay in registers.
+  for (double& x : points) x = normal(local);
+  random = local;
   shape(points);
 }
 

@@ -29,7 +29,7 @@ struct Stream {
 };
 
 /// What random numbers are for. Each purpose has its own, so none sees the draws of another.
-enum class Purpose : std::uint64_t { start, training, evaluation, splitting };
+enum class Purpose : std::uint64_t { start, training, evaluation, splitting, judging, batches };
 
 /// A seed of its own for each purpose and round.
 std::uint64_t seed_for(std::uint64_t seed, Purpose purpose, Size round = 0);
@@ -41,6 +41,10 @@ Stream random_draws(const Source& source, Size samples, std::uint64_t seed);
 Stream even_draws(const Source& source, Size samples, std::uint64_t seed);
 
 Stream all_rows(const Data& data);
+
+inline double weight_of(const Data& data, Size row) {
+  return data.weights().size() > 0 ? data.weights()[row] : 1;
+}
 
 inline const Data* as_data(const Source& source) {
   return dynamic_cast<const Data*>(&source);

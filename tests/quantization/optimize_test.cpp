@@ -57,9 +57,13 @@ BOOST_AUTO_TEST_CASE(backends_threads_and_simd_targets_give_the_same_bytes) {
   const Data data((4 * gaussian_points(3000, 2, random)).array().round(),
                   gaussian_points(3000, 1, random).cwiseAbs());
   for (const Source* source : std::array<const Source*, 3>{&law, &line, &data}) {
-    for (const Method method : kSamplingMethods) {
-      const Size samples = method != Method::lloyd ? 20000 : source != &data ? 2000 : 0;
-      OptimizeOptions options{.size = 70, .method = method, .samples = samples, .seed = 9};
+    for (const Method method : {Method::anneal, Method::lloyd, Method::clvq, Method::swap}) {
+      if (method == Method::swap && source != &data) continue;
+      const Size samples = method == Method::anneal || method == Method::clvq ? 20000
+                           : source != &data                                  ? 2000
+                                                                              : 0;
+      OptimizeOptions options{
+          .size = 70, .method = method, .effort = Effort::quick, .samples = samples, .seed = 9};
       const Result expected = optimize(*source, options);
       for_each_simd_target([&] { BOOST_CHECK(same_result(optimize(*source, options), expected)); });
       for (const std::string& backend : backend_names(source->dim())) {
@@ -118,8 +122,8 @@ BOOST_AUTO_TEST_CASE(lloyd_never_raises_the_distortion_and_ends_stationary) {
 
 BOOST_AUTO_TEST_CASE(awkward_data) {
   BOOST_CHECK_EQUAL(optimize(Data(column({2, 5})), {.size = 1}).grid.points()(0, 0), 3.5);
-  for (const Method method : kSamplingMethods) {
-    const Size samples = method == Method::lloyd ? 0 : 5000;
+  for (const Method method : {Method::anneal, Method::lloyd, Method::clvq, Method::swap}) {
+    const Size samples = method == Method::lloyd || method == Method::swap ? 0 : 5000;
     const auto [grid, summary] = optimize(Data(column({0, 0, 0, 0, 0, 1, 1, 1, 1, 1})),
                                           {.size = 3, .method = method, .samples = samples});
     BOOST_CHECK(sorted(grid.points()) == column({0, 1}));

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "quantree/quantization/checkpoint.hpp"
 #include "quantree/quantization/grid.hpp"
 #include "quantree/quantization/source.hpp"
 
@@ -33,5 +34,11 @@ Grid read_grid(const std::filesystem::path& path);
 /// not at all. Throws InputError for another name, or if the format needs statistics that the grid
 /// lacks, and Error if writing fails.
 void write_grid(const Grid& grid, const std::filesystem::path& path);
+
+/// The file appears whole or not at all.
+void write_checkpoint(const Checkpoint& checkpoint, const std::filesystem::path& path);
+
+/// Throws InputError if the file is not a checkpoint, is damaged, or has a later format.
+Checkpoint read_checkpoint(const std::filesystem::path& path);
 
 }  // namespace quantree

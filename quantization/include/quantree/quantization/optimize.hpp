@@ -1,7 +1,10 @@
 #pragma once
 
+#include <limits>
+#include <optional>
 #include <string_view>
 
+#include "quantree/quantization/checkpoint.hpp"
 #include "quantree/quantization/evaluate.hpp"
 
 namespace quantree {
@@ -11,16 +14,23 @@ enum class Method {
   anneal,     ///< Competitive learning in mini-batches, cooled slowly, then a Lloyd polish.
   lloyd,      ///< Plain Lloyd, on data or on a fixed sample.
   clvq,       ///< Competitive learning, one sample at a time.
+  swap,       ///< For data: Lloyd, with moves that relocate points and single rows.
+  newton,     ///< Exact, for a Gaussian or uniform law on the line with power 2.
 };
+
+/// How much work to do. It is counted in samples and trials, never in seconds.
+enum class Effort { quick, standard, record };
 
 enum class StopReason {
   converged,    ///< No step lowers the distortion.
   budget,       ///< The planned samples or steps were used.
   interrupted,  ///< The callback returned false.
+  time_limit,
 };
 
 /// The names that the command line and JSON use.
 std::string_view name_of(Method method);
+std::string_view name_of(Effort effort);
 std::string_view name_of(StopReason reason);
 
 struct Progress {
@@ -30,14 +40,23 @@ struct Progress {
   Size searches = 0;
   /// The distortion on the latest samples, which is noisy.
   double distortion = 0;
+  /// Whether the run stops after this step, whatever the callback returns.
+  bool last = false;
+  /// From here the run can be resumed. It is valid during the call.
+  const Checkpoint& checkpoint;
 };
 
 struct OptimizeOptions {
   /// The number of points.
   Size size = 0;
   Method method = Method::automatic;
-  /// Replaces the default budget: the size of the fixed sample for lloyd on a distribution, and the
-  /// number of draws for clvq and anneal. Must be 0 for a method that draws nothing.
+  Effort effort = Effort::standard;
+  /// The p of the distortion E|X - X̂|^p, at least 1.
+  double power = 2;
+  /// Points to polish, or to grow from if they are fewer than `size`. Empty for none.
+  Points start{};
+  /// Replaces the effort's budget: the size of the fixed sample for lloyd on a distribution, and
+  /// the number of draws for clvq and anneal. Must be 0 for a method that draws nothing.
   Size samples = 0;
   std::uint64_t seed = 0;
   /// 0 for all. The result does not depend on it.
@@ -48,6 +67,12 @@ struct OptimizeOptions {
   IndexFactory index_factory{};
   /// Called after each step, on the calling thread. Return false to stop with the grid so far.
   std::function<bool(const Progress&)> callback{};
+  /// Seconds after which the run stops with the grid so far, which is then measured briefly. A run
+  /// that this stops is not reproducible.
+  double time_limit = std::numeric_limits<double>::infinity();
+  /// Goes on from a checkpoint, to the same bytes as an unbroken run. One of another problem is
+  /// refused.
+  std::optional<Checkpoint> resume{};
 };
 
 /// What a run did, with the settings that it really used.
