@@ -27,7 +27,8 @@ Size default_samples(const OptimizeOptions& options, Size dim) {
   const Budget budget = budgets.at(static_cast<std::size_t>(options.effort));
   const Size samples = std::max(budget.per_point * options.size, budget.least);
   // In few dimensions a sample is cheap, and points take longer to cross the grid.
-  return options.method == Method::anneal && dim <= 4 ? samples * 8 / 5 : samples;
+  if (options.method != Method::anneal || dim > 4) return samples;
+  return samples * (dim <= 3 && options.effort == Effort::record ? 16 : 8) / 5;
 }
 
 Method settle_method(const OptimizeOptions& options, const Source& source) {

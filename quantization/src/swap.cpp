@@ -37,9 +37,9 @@ Plan plan_for(const Problem& problem, const Data& data) {
   const double cells = std::min<double>(kRelocationCells, size);
   const double work = (static_cast<double>(rows) / size * cells * (cells + 8) + 8 * size) *
                       static_cast<double>(data.dim() + 1);
-  const double trials = std::min(
-      problem.by_effort(0.1, 1.0, 150.0) * std::min(11 * std::pow(size, 1.5), 1.5 * size * size),
-      problem.by_effort(3e8, 3e9, 1e11) / work);
+  const double trials = std::min(problem.by_effort(0.1, 1.0, 150.0) *
+                                     std::min(11 * std::pow(size, 1.5), std::pow(size, 3) / 20),
+                                 problem.by_effort(3e8, 3e9, 1e11) / work);
   const double per_round = std::min(trials, 40 * std::pow(size, 1.5));
   return {rows, std::lround(trials / per_round), 1 + static_cast<Size>(per_round) / kStepsPerRound,
           sampled};
