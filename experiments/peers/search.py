@@ -15,8 +15,8 @@ from workloads import AWKWARD, draw, gaussian, uniform
 
 Row = dict[str, str | float]
 
-QTREE = partial(Quantree, backend="qtree")
-AUTO = partial(Quantree, backend="auto")
+QTREE: Builder = partial(Quantree, backend="qtree")
+AUTO: Builder = partial(Quantree, backend="auto")
 PYPI_TREES: dict[str, Builder] = {
     "scipy": contenders.scipy_tree,
     "pykdtree": contenders.pykdtree_tree,
@@ -29,7 +29,7 @@ def paper() -> Iterator[Row]:
     for law, size in PAPER_SETS:
         for dim in range(2, 9):
             points, queries = draw(law, size, 800_000 // dim**2, dim)
-            builders = {"qtree": QTREE, "kd": partial(Quantree, backend="kd")}
+            builders: dict[str, Builder] = {"qtree": QTREE, "kd": partial(Quantree, backend="kd")}
             t = query_times(
                 points, queries, builders | {"nanoflann": best_nanoflann(points, queries)}
             )
@@ -117,7 +117,10 @@ def threads() -> Iterator[Row]:
     for dim in (3, 8):
         points, queries = draw(gaussian, 5000, 2_000_000 // dim**2, dim)
         t = query_times(
-            points, queries, {"one": QTREE, "two": partial(QTREE, threads=2)}, rounds=25
+            points,
+            queries,
+            {"one": QTREE, "two": partial(Quantree, backend="qtree", threads=2)},
+            rounds=25,
         )
         yield {"d": dim, **t, "ratio": t["one"] / t["two"]}
 

@@ -33,7 +33,7 @@ def surface(random: np.random.Generator, count: int, dim: int) -> Array:
 
 def correlated(random: np.random.Generator, count: int, dim: int) -> Array:
     """A Gaussian with correlation 0.99 between all coordinates."""
-    return 0.99**0.5 * gaussian(random, count, 1) + 0.1 * gaussian(random, count, dim)
+    return np.asarray(0.99**0.5 * gaussian(random, count, 1) + 0.1 * gaussian(random, count, dim))
 
 
 def colours(random: np.random.Generator, count: int, dim: int) -> Array:
