@@ -47,7 +47,8 @@ struct Cell {
     double rest = 0;
     for (const std::int32_t row : rows) rest += weight_of(data, row) / 2;
     for (const std::int32_t row : rows) {
-      if ((rest -= weight_of(data, row)) <= 0) return *point(row);
+      rest -= weight_of(data, row);
+      if (rest <= 0) return *point(row);
     }
     return *point(rows.back());
   }
