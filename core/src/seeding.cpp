@@ -15,17 +15,14 @@ Size draw_by_mass(std::span<const double> masses, Random& random) {
   return last;
 }
 
-std::vector<Size> seed_by_distance(Rows points, const double* weights, Size count, Random& random) {
-  const auto weight = [&](Size i) { return weights != nullptr ? weights[i] : 1; };
-  std::vector<double> masses(points.count);
-  for (Size i = 0; i < points.count; ++i) masses[i] = weight(i);
-
+std::vector<Size> seed_by_distance(Rows points, Size count, Random& random) {
+  std::vector<double> masses(points.count, 1);
   std::vector<Size> chosen;
   while (std::ssize(chosen) < count) {
     const Size row = draw_by_mass(masses, random);
     if (row < 0) break;
     for (Size i = 0; i < points.count; ++i) {
-      const double mass = weight(i) * squared_distance(points[i], points[row], points.dim);
+      const double mass = squared_distance(points[i], points[row], points.dim);
       masses[i] = chosen.empty() ? mass : std::min(masses[i], mass);
     }
     chosen.push_back(row);

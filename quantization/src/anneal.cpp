@@ -85,10 +85,14 @@ void take_step(const Problem& problem, const Stage& stage, Size steps, State& st
     case Kind::release:
       return grow(codebook, source, options.size, seed, state.points);
     case Kind::judge:
-      return keep_if_best(
-          state, judge(problem, state.points, std::max(options.samples / 128, 64 * options.size)));
+      if (keep_if_best(state, judge(problem, state.points,
+                                    std::max(options.samples / 128, 64 * options.size)))) {
+        state.memory = Points::Constant(1, 1, static_cast<double>(stage.order));
+      }
+      return;
     case Kind::recall:
-      state.points = state.best;
+      state.points =
+          stage.order > 1 ? Symmetry(source, stage.order).restored(state.best) : state.best;
       return;
   }
 }
@@ -106,7 +110,8 @@ double judge(const Problem& problem, const Points& points, Size samples) {
 }
 
 Outcome anneal_step(const Problem& problem, State& state) {
-  const std::vector<Stage> stages = plan_annealing(problem);
+  const Size best_order = state.memory.size() > 0 ? std::lround(state.memory(0, 0)) : 1;
+  const std::vector<Stage> stages = plan_annealing(problem, best_order);
   const Stage& stage = stages.at(state.stage);
   const Size steps = steps_of(stage, problem.options.size);
   take_step(problem, stage, steps, state);

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "checks.hpp"
+#include "measure.hpp"
 
 namespace quantree {
 namespace {
@@ -119,8 +119,7 @@ Pull pull_of(Codebook& codebook, const Stream& stream, double power) {
     }
   }
   const double distortion = total.sums.total_error() / mass;
-  if (!std::isfinite(distortion))
-    refuse("the distortion overflows a double: scale the points or their weights down");
+  check_no_overflow(distortion);
   return {std::move(total.sums), distortion};
 }
 

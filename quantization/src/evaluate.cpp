@@ -98,9 +98,7 @@ Evaluation measure(Codebook& codebook, const Source& source, Size samples, doubl
     estimates[r] = part.powers / part.sums.total_weight();
     total += part;
   }
-  if (!std::isfinite(total.powers + total.spread + total.sums.total_error())) {
-    refuse("the distortion overflows a double: scale the points or their weights down");
-  }
+  check_no_overflow(total.powers + total.spread + total.sums.total_error());
 
   Evaluation result{.grid = grid_of(codebook.index().points(), total),
                     .distortion = total.powers / total.sums.total_weight(),
@@ -113,6 +111,11 @@ Evaluation measure(Codebook& codebook, const Source& source, Size samples, doubl
   }
   add_inertias(total, origin, result);
   return result;
+}
+
+void check_no_overflow(double sum) {
+  if (!std::isfinite(sum))
+    refuse("the distortion overflows a double: scale the points or their weights down");
 }
 
 void check_power(double power) {

@@ -11,6 +11,7 @@ constexpr Size kReplicates = 32;
 Evaluation measure(Codebook& codebook, const Source& source, Size samples, double power,
                    std::uint64_t seed);
 
+void check_no_overflow(double sum);
 void check_power(double power);
 
 }  // namespace quantree

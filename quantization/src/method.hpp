@@ -38,11 +38,12 @@ inline void next_stage(State& state) {
   state.step = -1;
 }
 
-/// Sets the points aside if they are the best so far.
-inline void keep_if_best(State& state, double distortion) {
-  if (state.best.rows() > 0 && distortion >= state.best_distortion) return;
+/// Sets the points aside if they are the best so far, and says whether they are.
+inline bool keep_if_best(State& state, double distortion) {
+  if (state.best.rows() > 0 && distortion >= state.best_distortion) return false;
   state.best = state.points;
   state.best_distortion = distortion;
+  return true;
 }
 
 /// One Lloyd iteration over `stream`, whose data is `data` if not null. Returns the distortion

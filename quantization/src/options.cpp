@@ -18,7 +18,7 @@ struct Budget {
 
 Size default_samples(const OptimizeOptions& options, Size dim) {
   using ByEffort = std::array<Budget, 3>;
-  constexpr ByEffort kAnneal{{{3'000, 300'000}, {40'000, 3'000'000}, {220'000, 80'000'000}}};
+  constexpr ByEffort kAnneal{{{3'000, 300'000}, {40'000, 3'000'000}, {300'000, 150'000'000}}};
   constexpr ByEffort kClvq{{{500, 100'000}, {4'000, 1'000'000}, {60'000, 20'000'000}}};
   constexpr ByEffort kLloyd{{{200, 50'000}, {1'000, 250'000}, {8'000, 4'000'000}}};
   const ByEffort& budgets = options.method == Method::anneal ? kAnneal
@@ -28,7 +28,7 @@ Size default_samples(const OptimizeOptions& options, Size dim) {
   const Size samples = std::max(budget.per_point * options.size, budget.least);
   // In few dimensions a sample is cheap, and points take longer to cross the grid.
   if (options.method != Method::anneal || dim > 4) return samples;
-  return samples * (dim <= 3 && options.effort == Effort::record ? 16 : 8) / 5;
+  return samples * (dim <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
 }
 
 Method settle_method(const OptimizeOptions& options, const Source& source) {

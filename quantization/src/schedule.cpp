@@ -44,7 +44,7 @@ std::vector<Size> choose_starts(const Problem& problem) {
 
 }  // namespace
 
-std::vector<Stage> plan_annealing(const Problem& problem) {
+std::vector<Stage> plan_annealing(const Problem& problem, Size best_order) {
   const OptimizeOptions& options = problem.options;
   const double hot = melting_step(problem.source.dim());
   const double warm = 0.5 * hot;
@@ -76,15 +76,24 @@ std::vector<Stage> plan_annealing(const Problem& problem) {
       options.start.rows() > 0 ? std::vector<Size>{1} : choose_starts(problem);
   const bool several = starts.size() > 1;
   constexpr double kSearchShare = 0.7;
-  const double share = kSearchShare / static_cast<double>(starts.size());
-  for (const Size order : starts) {
-    if (order > 1 || !stages.empty()) add(Kind::split, order);
-    spend(Kind::cool, (several ? 0.88 : 1) * share, order, hot, cold);
+  // On a large budget, the winner is warmed and cooled again under its symmetry, which heals flaws.
+  const Size rematches = starts.size() > 2 ? 2 : 0;
+  const double share = kSearchShare / static_cast<double>(std::ssize(starts) + 2 * rematches);
+  const auto compete = [&](double own_share, Size order, double first) {
+    spend(Kind::cool, (several ? 0.88 : 1) * own_share, order, first, cold);
     add(Kind::release);
     if (several) {
-      spend(Kind::cool, 0.12 * share, 1, cold, cold / 10);
-      add(Kind::judge);
+      spend(Kind::cool, 0.12 * own_share, 1, cold, cold / 10);
+      add(Kind::judge, order);
     }
+  };
+  for (const Size order : starts) {
+    if (order > 1 || !stages.empty()) add(Kind::split, order);
+    compete(share, order, hot);
+  }
+  for (Size i = 0; i < rematches; ++i) {
+    add(Kind::recall, best_order);
+    compete(2 * share, best_order, 0.8 * hot);
   }
   if (several) add(Kind::recall);
   finish(0.84 - kSearchShare, several ? warm : cold);

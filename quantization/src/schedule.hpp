@@ -12,7 +12,7 @@ struct Stage {
     polish,   ///< Lloyd steps on evenly spread samples.
     release,  ///< Grow to full size, as the orbits may not have filled it.
     judge,    ///< Measure on the common sample, and set the grid aside if it is the best.
-    recall,   ///< Go on from the best grid.
+    recall,   ///< Go on from the best grid, made symmetric again if order > 1.
   };
   Kind kind;
   Size samples = 0;
@@ -22,7 +22,8 @@ struct Stage {
 };
 
 /// The stages for a problem: a rule in the dimension, the size and the budget. The draws of its
-/// cool and polish stages add up to the budget.
-std::vector<Stage> plan_annealing(const Problem& problem);
+/// cool and polish stages add up to the budget. `best_order` is that of the best grid so far; it
+/// changes the order of later stages, and nothing else.
+std::vector<Stage> plan_annealing(const Problem& problem, Size best_order);
 
 }  // namespace quantree

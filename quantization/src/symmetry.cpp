@@ -65,6 +65,13 @@ Points Symmetry::orbits_of(const Points& points) const {
   return result.rowwise() + centre_.transpose();
 }
 
+Points Symmetry::restored(const Points& points) const {
+  Points vectors = points.topRows(std::min(points.rows() / order_ * order_ + 1, points.rows()));
+  vectors.rowwise() -= centre_.transpose();
+  average(vectors);
+  return vectors.rowwise() + centre_.transpose();
+}
+
 void Symmetry::average(Points& vectors) const {
   Vector mean(vectors.cols());
   Vector turned(vectors.cols());

@@ -19,6 +19,9 @@ class Symmetry {
   /// room.
   [[nodiscard]] Points orbits_of(const Points& points) const;
 
+  /// The symmetric grid nearest to one that was symmetric, and has since moved and grown freely.
+  [[nodiscard]] Points restored(const Points& points) const;
+
   /// Sets each vector of each orbit to the mean of the orbit's vectors, turned to its place.
   void average(Points& vectors) const;
 

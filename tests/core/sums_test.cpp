@@ -25,13 +25,12 @@ BOOST_AUTO_TEST_CASE(centroids_are_weighted_and_precise_far_from_the_origin) {
   BOOST_CHECK(sites == column({1e15 + 2, 7, 99}));
 }
 
-BOOST_AUTO_TEST_CASE(seeding_takes_each_distinct_row_with_weight_once) {
-  const Points points = column({0, 0, 4, 4, 9, 1000});
-  const std::array<double, 6> weights{1, 1, 1, 1, 1, 0};
+BOOST_AUTO_TEST_CASE(seeding_takes_each_distinct_row_once) {
+  const Points points = column({0, 0, 4, 4, 9});
   for (int seed = 0; seed < 20; ++seed) {
     Random random(seed);
     std::multiset<double> values;
-    for (const Size row : seed_by_distance(rows_of(points), weights.data(), 5, random)) {
+    for (const Size row : seed_by_distance(rows_of(points), 5, random)) {
       values.insert(points(row, 0));
     }
     BOOST_CHECK((values == std::multiset<double>{0, 4, 9}));

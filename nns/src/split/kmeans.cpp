@@ -30,7 +30,7 @@ Split first_sites(Rows sample, const KMeansOptions& options, Random& random) {
     return split_evenly(sample, rows, options.cells);
   }
   Split split;
-  for (const Size row : seed_by_distance(sample, nullptr, options.cells, random)) {
+  for (const Size row : seed_by_distance(sample, options.cells, random)) {
     split.sites.insert(split.sites.end(), sample[row], sample[row] + sample.dim);
     split.prices.push_back(0);
   }

@@ -21,7 +21,7 @@ struct Checkpoint {
   Points points{};
   /// The best grid set aside so far, if any.
   Points best{};
-  /// A few numbers for each point.
+  /// Any other numbers.
   Points memory{};
 };
 
