@@ -28,11 +28,10 @@ struct Probe {
     if constexpr (Counting) profile->*counter += amount;
   }
 
-  /// Whether a lower bound on squared distances leaves room for an answer. The allowance covers
-  /// errors in the bound that are relative to the answer's distance, and underflow.
-  [[nodiscard]] bool reaches(double lower_bound) const {
-    return lower_bound <= collector.bound() * (1 + 1e-8) + 0x1p-1000;
-  }
+  /// The greatest lower bound on squared distances that leaves room for an answer. The allowance
+  /// covers errors in the bound that are relative to the answer's distance, and underflow.
+  [[nodiscard]] double reach() const { return collector.bound() * (1 + 1e-8) + 0x1p-1000; }
+  [[nodiscard]] bool reaches(double lower_bound) const { return lower_bound <= reach(); }
 
   /// Partial distance search over consecutive points. A partial sum only grows, so one above the
   /// bound rules its point out. It is tested every few coordinates, as a test costs more than a

@@ -56,7 +56,7 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
   [[nodiscard]] std::string name() const override {
     return friends_ ? "qtree-friends" : "qtree-crude";
   }
-  [[nodiscard]] Size scratch_size() const { return root_.height * (dim() + 2 * branches()); }
+  [[nodiscard]] Size scratch_size() const { return root_.height * (dim() + 3 * branches()); }
 
   template <class Probe>
   void search(Probe& probe) const {
@@ -68,11 +68,11 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
     Size begin;
     Size end;
     Size height = 0;
-    /// How far rounding may have misjudged a difference of squared distances from a point of this
-    /// cell to two sites.
-    double doubt = 0;
     std::vector<Node> children{};
-    std::vector<double> sites{};
+    /// For each child, how far rounding may have misjudged a difference of squared distances from
+    /// one of its points to two sites.
+    std::vector<double> doubts{};
+    std::vector<double> sites{};  ///< By coordinate, so that loops over the sites vectorise.
     std::vector<double>
         inverse_gaps{};  ///< 1/(2·AB) for each pair of sites, or 0 if they coincide.
     std::optional<FriendLists> friends{};
@@ -92,13 +92,13 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
 
     const Rows sites = rows_of(split.sites, dim());
     for (Size a = 0; a < sites.count; ++a) {
-      Node& child = node.children.emplace_back(
+      node.children.push_back(
           Node{a == 0 ? node.begin : node.children.back().end, node.begin + split.ends[a]});
+      double doubt = 0;
       for (const std::int32_t row : split.cell(members, a)) {
-        child.doubt =
-            std::max(child.doubt, tolerance_ * squared_distance(all[row], sites[a], dim()));
+        doubt = std::max(doubt, tolerance_ * squared_distance(all[row], sites[a], dim()));
       }
-      child.doubt += 0x1p-1000;
+      node.doubts.push_back(doubt + 0x1p-1000);
       for (Size b = 0; b < sites.count; ++b) {
         const double gap = std::sqrt(squared_distance(sites[a], sites[b], dim()));
         node.inverse_gaps.push_back(gap > 0x1p-490 ? 0.5 / gap : 0);
@@ -109,38 +109,53 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
       node.friends = find_friends(sites, gather(all, members, buffer), split.ends,
                                   *friends_ == Friends::exact);
     }
-    node.sites = std::move(split.sites);
+    for (Size j = 0; j < dim(); ++j) {
+      for (Size a = 0; a < sites.count; ++a) node.sites.push_back(sites[a][j]);
+    }
     threads.for_each(sites.count, [&](Size i) { build(node.children[i], depth + 1, threads); });
     node.height = 1 + std::ranges::max_element(node.children, {}, &Node::height)->height;
   }
 
-  /// The squared distance to a site from the query, moved by `shift` unless that is null.
+  /// The squared distances to all the sites from the query, moved by `shift` unless that is null.
   template <class Probe>
-  static double cost(Probe& probe, const Node& node, Size site, const double* shift) {
-    probe.count(&SearchProfile::distances);
-    const double* point = &node.sites[site * probe.dim()];
-    if (shift == nullptr) return squared_distance(probe.query, point, probe.dim());
-    double sum = 0;
-    for (Size j = 0; j < probe.dim(); ++j) {
-      const double gap = probe.query[j] - point[j] + shift[j];
-      sum += gap * gap;
-    }
-    return sum;
+  static void measure(Probe& probe, const Node& node, const double* __restrict shift,
+                      double* __restrict costs) {
+    const Size count = std::ssize(node.doubts);
+    const double* __restrict sites = node.sites.data();
+    const double* __restrict query = probe.query;
+    probe.count(&SearchProfile::distances, count);
+    const auto add_up = [&](const auto& shift_on) {
+      for (Size b = 0; b < count; ++b) {
+        double sum = 0;
+        for (Size j = 0; j < probe.dim(); ++j) {
+          const double gap = query[j] - sites[j * count + b] + shift_on(j);
+          sum += gap * gap;
+        }
+        costs[b] = sum;
+      }
+    };
+    shift == nullptr ? add_up([](Size) { return -0.0; }) : add_up([&](Size j) { return shift[j]; });
   }
 
-  /// Lists the cells worth a look and their costs from the moved query. Friends are those of the
-  /// cell of the query itself, not of the moved one.
+  /// Lists the cells worth a look, and sets the costs from the moved query. Friends are those of
+  /// the cell of the query itself, not of the moved one.
   template <class Probe>
   std::span<const std::int32_t> candidates(Probe& probe, const Node& node, const double* shift,
                                            double* costs) const {
-    std::span<const std::int32_t> cells = span_of(every_cell_.data(), std::ssize(node.children));
+    std::span<const std::int32_t> cells = span_of(every_cell_.data(), std::ssize(node.doubts));
     if (Probe::kNearestOne && node.friends) {
-      for (const Size b : cells) costs[b] = cost(probe, node, b, nullptr);
+      measure(probe, node, nullptr, costs);
       cells = node.friends->of(costs).value_or(cells);
       if (shift == nullptr) return cells;
     }
-    for (const Size b : cells) costs[b] = cost(probe, node, b, shift);
+    measure(probe, node, shift, costs);
     return cells;
+  }
+
+  static Size cheapest(std::span<const std::int32_t> cells, const double* costs, Size count) {
+    if (std::ssize(cells) < count)
+      return std::ranges::min(cells, {}, [&](Size b) { return costs[b]; });
+    return std::find(costs, costs + count, Vector::Map(costs, count).minCoeff()) - costs;
   }
 
   /// The query has been moved by `shift` onto each bisector that it crossed, and `bound` is the sum
@@ -152,39 +167,46 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
     if (node.children.empty()) return leaves_.scan(node.begin, node.end, probe);
     const Size size = probe.dim();
     double* const costs = scratch;
-    double* const moved = costs + branches();
+    double* const gaps = costs + branches();
+    double* const moved = gaps + branches();
     double* const pending = moved + size;  // Cell numbers.
     double* const deeper = pending + branches();
     const auto cells = candidates(probe, node, shift, costs);
-    Size a = cells[0];
-    double least = costs[a];
-    for (const Size b : cells) {
-      a = costs[b] < least ? b : a;
-      least = std::min(least, costs[b]);
-    }
+    const Size count = std::ssize(node.doubts);
+    const Size a = cheapest(cells, costs, count);
+    const double least = costs[a];
     visit(probe, node.children[a], shift, deeper, bound);
 
     // The shift is at most √(depth · bound) long, and adds its own rounding to each cost.
     const double own = least + tolerance_ * least + tolerance_ * kMaxDepth * bound;
-    const double* inverse = &node.inverse_gaps[a * std::ssize(node.children)];
-    const auto gap_to = [&](Size b) {
-      const double excess = costs[b] - own - node.children[b].doubt;
-      return (excess + std::abs(excess)) / 2 * inverse[b];
-    };
+    const double* inverse = &node.inverse_gaps[a * count];
+    const double* doubts = node.doubts.data();
+    for (Size b = 0; b < count; ++b) {
+      const double excess = costs[b] - own - doubts[b];
+      gaps[b] = (excess + std::abs(excess)) / 2 * inverse[b];
+    }
+    gaps[a] =
+        std::numeric_limits<double>::quiet_NaN();  // Never within reach, even an infinite one.
+    const double widest = std::sqrt(std::max(0.0, probe.reach() - bound));
     Size waiting = 0;
     for (const Size b : cells) {
       pending[waiting] = static_cast<double>(b);
-      waiting += probe.reaches(bound + gap_to(b) * gap_to(b)) && b != a ? 1 : 0;
+      waiting += gaps[b] <= widest ? 1 : 0;
     }
     while (waiting > 0) {  // Nearest site first.
-      double* next = std::ranges::min_element(
-          pending, pending + waiting, {}, [&](double b) { return costs[static_cast<Size>(b)]; });
-      const auto b = static_cast<Size>(std::exchange(*next, pending[--waiting]));
-      const double gap = gap_to(b);
+      Size next = 0;
+      double cost = kInfinity;
+      for (Size i = 0; i < waiting; ++i) {  // Without a branch to mispredict.
+        const double own_cost = costs[static_cast<Size>(pending[i])];
+        next = own_cost < cost ? i : next;
+        cost = std::min(cost, own_cost);
+      }
+      const auto b = static_cast<Size>(std::exchange(pending[next], pending[--waiting]));
+      const double gap = gaps[b];
       if (!probe.reaches(bound + gap * gap)) continue;
-      for (Size j = 0; j < size; ++j) {
+      for (Size j = 0; j < size && node.children[b].height > 0; ++j) {  // A leaf needs no shift.
         const double normal =
-            (node.sites[b * size + j] - node.sites[a * size + j]) * 2 * inverse[b];
+            (node.sites[j * count + b] - node.sites[j * count + a]) * 2 * inverse[b];
         moved[j] = (shift != nullptr ? shift[j] : 0) + gap * normal;
       }
       visit(probe, node.children[b], moved, deeper, bound + gap * gap);
