@@ -6,7 +6,7 @@ quantree_module(nns USES core SOURCES
   qtree/fit.cpp qtree/nearest_one.cpp qtree/products.cpp
   qtree/qtree.cpp qtree/shape.cpp qtree/shortlist.cpp
   scalar/kd.cpp scalar/pat.cpp scalar/pds.cpp scalar/sorted.cpp scalar/voronoi_tree.cpp
-  simd/frame.cpp
+  simd/frame.cpp simd/target.cpp
   split/assign.cpp split/kmeans.cpp split/split.cpp)
 target_link_libraries(quantree_nns PRIVATE hwy::hwy Qhull::qhull_r)
 # The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.

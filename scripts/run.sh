@@ -8,8 +8,7 @@ configure release
 build release quantree_cli
 
 if (($# == 0)); then
-  mkdir -p out
-  set -- optimize --distribution gaussian --dim 2 --size 500 -o out/grid.csv --plot out/grid.png
+  set -- run "$root/experiments/configs/demo.ini" --out out
   echo "quantree $*" >&2
 fi
 exec "$root/build/bin/quantree" "$@"

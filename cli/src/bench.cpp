@@ -8,15 +8,12 @@
 namespace quantree {
 namespace {
 
-void run(const Settings& settings, Console& console) {
+void run_bench(const Settings& settings, Console& console) {
   check_outputs(settings, {"output"}, {"covariance"});
-  const std::vector<Record> records = run_bench(settings, console.notes());
+  const std::vector<Record> records = Bench(console.notes()).run(settings);
   const std::string output = settings.text("output", "");
-  if (!output.empty()) {
-    OutputFile file(output);
-    file.write(extension_of(output) == ".json" ? to_json(records) : to_csv(records));
-    file.commit();
-  }
+  if (!output.empty())
+    write_file(output, extension_of(output) == ".json" ? to_json(records) : to_csv(records));
   if (output != "-") print(console.json() ? to_json(records) : to_table(records));
 }
 
@@ -28,12 +25,13 @@ Command bench_command() {
       "Check, time and count the work of the search backends",
       "--distribution LAW --dim D --size N [OPTIONS]",
       "",
-      join({bench_flags(), {{"output", "FILE", "also write the results: CSV, or *.json", 'o'}}}),
+      join({bench_flags(),
+            {{"output", "FILE", "also write the results: CSV, or *.json", Holds::output, 'o'}}}),
       "  quantree bench --distribution gaussian --dim 6 --size 5000 --threads 1\n"
       "  quantree bench --distribution uniform --dim 2 --size 500 --codebook optimal -o times.csv\n"
       "  quantree bench --distribution gaussian --dim 2 --size 5000 --backend pat,kd --leaf-size "
       "7\n",
-      run};
+      run_bench};
 }
 
 }  // namespace quantree

@@ -21,6 +21,7 @@ Command bench_command();
 Command evaluate_command();
 Command optimize_command();
 Command plot_command();
+Command run_command();
 Command search_command();
 
 /// Reads the arguments that follow the command's name.

@@ -13,8 +13,8 @@ Flags all_flags(const Command& command) {
   return join({command.flags,
                run_flags(),
                {{"json", "", "print the result as JSON"},
-                {"quiet", "", "print no progress and no notes", 'q'},
-                {"help", "", "print this help", 'h'},
+                {"quiet", "", "print no progress and no notes", Holds::plain, 'q'},
+                {"help", "", "print this help", Holds::plain, 'h'},
                 {"version", "", "print the version"}}});
 }
 

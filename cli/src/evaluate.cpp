@@ -7,9 +7,9 @@
 namespace quantree {
 namespace {
 
-void run(const Settings& settings, Console& console) {
+void run_evaluate(const Settings& settings, Console& console) {
   const EvaluateOptions options{.samples = settings.integer("samples", 2, 0),
-                                .power = settings.number("power", 2),
+                                .power = power_of(settings),
                                 .seed = settings.seed(),
                                 .threads = settings.threads(),
                                 .index = index_options(settings)};
@@ -45,7 +45,7 @@ Command evaluate_command() {
                 index_flags()}),
           "  quantree evaluate grid.csv --distribution gaussian --dim 2\n"
           "  quantree evaluate depots.csv --data towns.csv --columns x,y --json\n",
-          run};
+          run_evaluate};
 }
 
 }  // namespace quantree

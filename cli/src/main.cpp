@@ -4,11 +4,14 @@
 #include "command.hpp"
 #include "input.hpp"
 #include "interrupt.hpp"
+#include "requests.hpp"
 
 namespace quantree {
 namespace {
 
-constexpr std::string_view kVersion = "quantree " QUANTREE_VERSION "\n";
+void print_version() {
+  print(fmt::format("quantree {}\n", version()));
+}
 
 std::string overview(const std::vector<Command>& commands) {
   std::string text =
@@ -24,11 +27,11 @@ std::string overview(const std::vector<Command>& commands) {
 
 void dispatch(const std::vector<std::string>& words) {
   const std::vector commands{optimize_command(), evaluate_command(), search_command(),
-                             bench_command(), plot_command()};
+                             bench_command(),    run_command(),      plot_command()};
   if (words.empty()) refuse("a command is missing: quantree --help lists them");
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help")
     return print(overview(commands));
-  if (words[0] == "--version") return print(kVersion);
+  if (words[0] == "--version") return print_version();
   const auto command = std::ranges::find(commands, words[0], &Command::name);
   if (command == commands.end()) {
     Flags names;
@@ -39,7 +42,7 @@ void dispatch(const std::vector<std::string>& words) {
   }
   const Settings settings = parse(*command, {words.begin() + 1, words.end()});
   if (settings.has("help")) return print(help(*command));
-  if (settings.has("version")) return print(kVersion);
+  if (settings.has("version")) return print_version();
   Console console(settings.has("json"), settings.has("quiet"));
   command->run(settings, console);
 }

@@ -5,8 +5,6 @@
 #include "interrupt.hpp"
 #include "outputs.hpp"
 #include "requests.hpp"
-#include "results.hpp"
-#include "streams.hpp"
 
 namespace quantree {
 namespace {
@@ -14,7 +12,7 @@ namespace {
 /// Seconds between checkpoints: the work that a kill can lose, against the time spent saving.
 constexpr double kCheckpointInterval = 1;
 
-void run(const Settings& settings, Console& console) {
+void run_optimize(const Settings& settings, Console& console) {
   const std::filesystem::path output = settings.text("output", "");
   const std::filesystem::path checkpoint = settings.text("checkpoint", "");
   if (checkpoint == "-") refuse("--checkpoint needs a file");
@@ -30,7 +28,7 @@ void run(const Settings& settings, Console& console) {
   catch_interrupt();
   Stopwatch unsaved;
   options.callback = [&](const Progress& progress) {
-    console.progress(progress.fraction, fmt::format("distortion {:.4g}", progress.distortion));
+    console.progress(progress.fraction, status_of(progress));
     const bool stop = interrupted();
     if (!checkpoint.empty() && (stop || progress.last || unsaved.seconds() > kCheckpointInterval)) {
       write_checkpoint(progress.checkpoint, checkpoint);
@@ -45,11 +43,7 @@ void run(const Settings& settings, Console& console) {
   console.note(output.empty() ? "the grid was not saved: give -o FILE to keep it"
                               : "wrote " + describe(output));
   if (settings.has("labels")) {
-    const Points& rows = as_data(*source)->rows();
-    options.index.expected_queries = rows.rows();
-    const Neighbors found =
-        make_index(result.grid.points(), options.index)->nearest(rows, 1, options.threads);
-    write_labels(span_of(found.indices.data(), rows.rows()), settings.text("labels"));
+    write_labels_of(*source, result.grid, options.index, settings.text("labels"));
   }
   console.result(record_of(*source, options, result));
   if (settings.has("plot")) {
@@ -66,19 +60,12 @@ Command optimize_command() {
       "Find the N points that best stand for a distribution or a data set",
       "SOURCE --size N -o GRID [OPTIONS]",
       "",
-      join({source_flags(),
-            optimizer_flags(),
-            {{"output", "GRID", "the grid to write: *.csv, *.npy, *.grid or *_nopti", 'o'},
-             {"plot", "IMAGE", "also draw the grid: *.png, *.svg or *.pdf"},
-             {"labels", "FILE", "also write the cell of each row of the data: CSV, or *.npy"},
-             {"checkpoint", "FILE",
-              "save the run here as it goes, and resume from it if it exists"}},
-            index_flags()}),
+      optimize_flags(),
       "  quantree optimize --distribution gaussian --dim 2 --size 500 -o grid.csv --plot grid.png\n"
       "  quantree optimize --distribution uniform --low=-1,0 --high 1,3 --size 64 -o box.npy\n"
       "  quantree optimize --data towns.csv --columns x,y --weights people --size 20 -o "
       "depots.csv\n",
-      run};
+      run_optimize};
 }
 
 }  // namespace quantree

@@ -1,39 +1,87 @@
+#include <fmt/format.h>
+
 #include "command.hpp"
-#include "figure.hpp"
 #include "grid_plot.hpp"
 #include "input.hpp"
 #include "outputs.hpp"
 #include "quantree/io/files.hpp"
+#include "result_plots.hpp"
 
 namespace quantree {
 namespace {
 
-void run(const Settings& settings, Console& console) {
+using Images = std::vector<std::filesystem::path>;
+
+Images draw_grid(const Settings& settings) {
   const std::string& image = settings.text("output");
-  check_image_name(image);
-  check_outputs(settings, {"output"}, {"FILE"});
+  settings.forbid({"kind"}, "a grid");
   GridPlotOptions options{.title = settings.text("title", ""),
                           .delaunay = settings.has("delaunay")};
   if (settings.has("highlight")) options.highlight = settings.integer("highlight", 0);
   plot_grid(read_grid(settings.text("FILE")), image, options);
-  console.json() ? console.result({{"image", image}}) : console.note("wrote " + describe(image));
+  return {image};
+}
+
+Images draw_results(const Settings& settings) {
+  const std::filesystem::path file = settings.text("FILE");
+  const std::filesystem::path image = settings.text("output", "");
+  settings.forbid({"highlight", "delaunay"}, "results");
+  std::vector<ResultPlot> plots = plots_of(read_results(file), settings.text("title", ""));
+  if (plots.empty()) refuse("{} has no results to draw", describe(file));
+  if (settings.has("kind")) {
+    std::vector<std::string_view> names;
+    names.reserve(plots.size());
+    for (const ResultPlot& plot : plots) names.push_back(plot.name);
+    plots = {plots[settings.choice("kind", names)]};
+  }
+  if (image.empty()) return save_all(plots, file.parent_path());
+  const auto named = std::ranges::find(plots, image.stem().string(), &ResultPlot::name);
+  const Figure& figure = (named != plots.end() ? *named : plots[0]).figure;
+  for (const char* extension : {".gp", ".dat"}) {
+    Settings beside = settings;
+    beside.set("output", std::filesystem::path(image).replace_extension(extension));
+    check_outputs(beside, {"output"}, {"FILE"});
+  }
+  figure.save_sources(image);
+  figure.save(image);
+  return {image};
+}
+
+void run_plot(const Settings& settings, Console& console) {
+  if (settings.has("output")) check_image_name(settings.text("output"));
+  check_outputs(settings, {"output"}, {"FILE"});
+  const Images images =
+      is_results_file(settings.text("FILE")) ? draw_results(settings) : draw_grid(settings);
+  std::vector<Record> records;
+  for (const auto& image : images) {
+    records.push_back({{"image", image.string()}});
+    console.note("wrote " + describe(image));
+  }
+  if (console.json()) print(to_json(records));
 }
 
 }  // namespace
 
 Command plot_command() {
   return {"plot",
-          "Draw a grid",
+          "Draw a grid, or the results of an experiment",
           "FILE -o IMAGE [OPTIONS]",
           "FILE",
-          {{"output", "IMAGE", "the picture to write: *.png, *.svg or *.pdf", 'o'},
+          {{"output", "IMAGE",
+            "*.png, *.svg or *.pdf; without it, every chart of results is redrawn beside them",
+            Holds::output, 'o'},
+           {"kind", "NAME",
+            "the chart of results, such as timing (default: the one that IMAGE is named after, or "
+            "the first)"},
            {"title", "TEXT", "the title of the picture"},
            {"highlight", "CELL", "in the plane, show this cell (from 0) and its friends"},
            {"delaunay", "", "in the plane, overlay the Delaunay triangulation"}},
           "  quantree plot grid.csv -o grid.png\n"
           "  quantree plot grid.csv -o friends.svg --highlight 7 --delaunay\n"
-          "  quantree plot 500_2_nopti -o published.pdf --title 'The published grid'\n",
-          run};
+          "  quantree plot methods/results.csv\n"
+          "  quantree plot methods/results.csv --kind timing -o figure2.pdf --title 'Time to "
+          "optimise'\n",
+          run_plot};
 }
 
 }  // namespace quantree

@@ -8,7 +8,7 @@
 namespace quantree {
 namespace {
 
-void run(const Settings& settings, Console& console) {
+void run_search(const Settings& settings, Console& console) {
   const bool by_radius = settings.has("radius");
   const double radius = settings.number("radius", 0);
   const Size k = settings.integer("neighbors", 1, 1);
@@ -58,14 +58,15 @@ Command search_command() {
       join({{{"points", "FILE", "the points to search: a table, a .npy array or a grid"},
              {"queries", "FILE", "the queries, in the same formats"},
              {"columns", "LIST", "the coordinates in both files, by name or by number from 1"},
-             {"neighbors", "K", "how many nearest points to find (default 1)", 'k'},
+             {"neighbors", "K", "how many nearest points to find (default 1)", Holds::plain, 'k'},
              {"radius", "R", "find every point at most R away instead"},
-             {"output", "FILE", "CSV, or *.npy for the indices (default standard output)", 'o'}},
+             {"output", "FILE", "CSV, or *.npy for the indices (default standard output)",
+              Holds::output, 'o'}},
             index_flags()}),
       "  quantree search --points grid.csv --queries samples.npy -o labels.npy\n"
       "  quantree search --points shops.csv --queries homes.csv -k 3\n"
       "  quantree search --points shops.csv --queries homes.csv --radius 2.5 -o near.csv\n",
-      run};
+      run_search};
 }
 
 }  // namespace quantree

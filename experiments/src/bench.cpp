@@ -13,11 +13,44 @@ constexpr Size kDefaultQueries = 100'000;
 constexpr int kRepeats = 5;
 constexpr double kRepeatSeconds = 1;
 
-struct Trial {
-  Points points;
-  Points queries;
-  Neighbors expected;
+using Trial = Bench::Trial;
+
+struct Request {
+  std::unique_ptr<Source> law;
+  Size size;
+  Size queries;
+  bool optimal;
+  std::uint64_t seed;
+  std::vector<IndexOptions> backends{};
 };
+
+Flags trial_flags() {
+  return join(
+      {distribution_flags(),
+       {{"size", "N", "the number of points"},
+        {"queries", "M", "the number of queries, from the same law (default 100000)"},
+        {"codebook", "KIND", "random (default), or optimal: optimised at the quick effort"}}});
+}
+
+Request request_of(const Settings& settings, const Note& note) {
+  Request request{
+      make_distribution(settings, note), settings.integer("size", 1, {}, kMaxPoints),
+      settings.integer("queries", 1, kDefaultQueries),
+      settings.has("codebook") && settings.choice("codebook", {"random", "optimal"}) == 1,
+      settings.seed()};
+  const Size dim = request.law->dim();
+  for (const std::string& backend :
+       settings.has("backend") ? settings.list("backend") : backend_names(dim)) {
+    Settings one = settings;
+    one.set("backend", backend);
+    request.backends.push_back(index_options(one));
+    request.backends.back().expected_queries = request.queries;
+    check_index_options(request.backends.back(), dim);
+  }
+  check_size(request.size, dim, "a codebook");
+  check_size(request.queries, dim, "a set of queries");
+  return request;
+}
 
 Points draw(const Source& law, Size count, Random random) {
   Points points(count, law.dim());
@@ -34,7 +67,7 @@ void check_answers(const Neighbors& found, const Trial& trial, const Index& inde
   }
 }
 
-Record time_backend(const Trial& trial, const IndexOptions& options, const Record& problem) {
+Record time_backend(const Trial& trial, const IndexOptions& options) {
   const Stopwatch building;
   const auto index = make_index(trial.points, options);
   const double build_seconds = building.seconds();
@@ -52,7 +85,7 @@ Record time_backend(const Trial& trial, const IndexOptions& options, const Recor
   const auto mean = [&](Size total) { return static_cast<double>(total) / queries; };
   Record record{
       {"backend", index->name()}, {"branches", profile.branches}, {"leaf_size", profile.leaf_size}};
-  record.insert(record.end(), problem.begin(), problem.end());
+  record.insert(record.end(), trial.problem.begin(), trial.problem.end());
   record.insert(record.end(), {{"build_seconds", build_seconds},
                                {"ns_per_query", 1e9 * least / queries},
                                {"distances_per_query", mean(profile.distances)},
@@ -63,58 +96,48 @@ Record time_backend(const Trial& trial, const IndexOptions& options, const Recor
   return record;
 }
 
+Trial trial_of(const Request& request, int threads) {
+  const auto& [law, size, queries, optimal, seed, backends] = request;
+  Trial trial;
+  trial.problem = {{"distribution", law->name()},
+                   {"codebook", optimal ? "optimal" : "random"},
+                   {"dim", law->dim()},
+                   {"size", size},
+                   {"queries", queries},
+                   {"seed", seed},
+                   {"threads", Size{Threads(threads).count()}}};
+  trial.points =
+      optimal ? optimize(*law,
+                         {.size = size, .effort = Effort::quick, .seed = seed, .threads = threads})
+                    .grid.points()
+              : draw(*law, size, Random(seed, 0));
+  trial.queries = draw(*law, queries, Random(seed, 1));
+  trial.expected =
+      make_index(trial.points, {.backend = "brute"})->nearest(trial.queries, 1, threads);
+  return trial;
+}
+
 }  // namespace
 
 Flags bench_flags() {
-  return join({distribution_flags(),
-               {{"size", "N", "the number of points"},
-                {"queries", "M", "the number of queries, from the same law (default 100000)"},
-                {"codebook", "KIND", "random (default), or optimal: optimised at the quick effort"},
-                {"backend", "B[,B...]", "the backends to time (default all)"}},
+  return join({trial_flags(),
+               {{"backend", "B[,B...]", "the backends to time (default all)"}},
                tree_flags()});
 }
 
-std::vector<Record> run_bench(const Settings& settings, const Note& note) {
-  const auto law = make_distribution(settings, note);
-  const Size size = settings.integer("size", 1);
-  const Size queries = settings.integer("queries", 1, kDefaultQueries);
-  const bool optimal =
-      settings.has("codebook") && settings.choice("codebook", {"random", "optimal"}) == 1;
-  check_size(size, law->dim(), "a codebook");
-  check_size(queries, law->dim(), "a set of queries");
-  IndexOptions options = index_options(settings);
-  options.expected_queries = queries;
-  const auto backends =
-      settings.has("backend") ? settings.list("backend") : backend_names(law->dim());
-  for (const std::string& backend : backends) {
-    options.backend = backend;
-    check_index_options(options, law->dim());
-  }
+void Bench::check(const Settings& settings) const {
+  request_of(settings, note_);
+}
 
-  const std::uint64_t seed = settings.seed();
-  Trial trial;
-  trial.points =
-      optimal
-          ? optimize(
-                *law,
-                {.size = size, .effort = Effort::quick, .seed = seed, .threads = options.threads})
-                .grid.points()
-          : draw(*law, size, Random(seed, 0));
-  trial.queries = draw(*law, queries, Random(seed, 1));
-  trial.expected =
-      make_index(trial.points, {.backend = "brute"})->nearest(trial.queries, 1, options.threads);
-  const Record problem{{"distribution", law->name()},
-                       {"codebook", optimal ? "optimal" : "random"},
-                       {"dim", law->dim()},
-                       {"size", size},
-                       {"queries", queries},
-                       {"seed", seed},
-                       {"threads", Size{Threads(options.threads).count()}}};
+std::vector<Record> Bench::run(const Settings& settings) {
+  const Request request = request_of(settings, note_);
+  const std::string wanted = settings.summary(join({trial_flags(), run_flags()}));
+  if (wanted != trial_settings_) trial_ = trial_of(request, settings.threads());
+  trial_settings_ = wanted;
   std::vector<Record> records;
-  for (const std::string& backend : backends) {
-    options.backend = backend;
-    records.push_back(time_backend(trial, options, problem));
-  }
+  records.reserve(request.backends.size());
+  for (const IndexOptions& options : request.backends)
+    records.push_back(time_backend(trial_, options));
   return records;
 }
 

@@ -30,18 +30,20 @@ Flags distribution_flags() {
   return {
       {"distribution", "LAW", "gaussian or uniform"},
       {"dim", "D", "the dimension of the distribution"},
-      {"mean", "LIST", "the mean of a gaussian (default 0)"},
-      {"covariance", "FILE", "the D by D covariance of a gaussian (default I)"},
-      {"low", "LIST", "the low corner of a uniform box (default 0)"},
-      {"high", "LIST", "the high corner of a uniform box (default 1)"},
+      {"mean", "LIST", "the mean of a gaussian (default 0)", Holds::list},
+      {"covariance", "FILE", "the D by D covariance of a gaussian (default I)", Holds::input},
+      {"low", "LIST", "the low corner of a uniform box (default 0)", Holds::list},
+      {"high", "LIST", "the high corner of a uniform box (default 1)", Holds::list},
   };
 }
 
 Flags source_flags() {
   return join({distribution_flags(),
-               {{"data", "FILE", "a table or .npy array, in place of a distribution"},
-                {"columns", "LIST", "the coordinates of the data, by name or by number from 1"},
-                {"weights", "COLUMN", "the weights of the data, by name or by number from 1"}}});
+               {{"data", "FILE", "a table or .npy array, in place of a distribution", Holds::input},
+                {"columns", "LIST", "the coordinates of the data, by name or by number from 1",
+                 Holds::list},
+                {"weights", "COLUMN", "the weights of the data, by name or by number from 1",
+                 Holds::name}}});
 }
 
 Flags tree_flags() {
@@ -58,16 +60,23 @@ Flags index_flags() {
   return join({{{"backend", "B", backends}}, tree_flags()});
 }
 
-Flags optimizer_flags() {
-  return {
+Flags optimize_flags() {
+  const Flags own{
       {"size", "N", "the number of points"},
       {"method", "M", "auto (default), anneal, lloyd, clvq, swap or newton"},
       {"effort", "E", "quick, standard (default) or record"},
       {"power", "P", "the distortion is the mean of distance^P, for P from 1 up (default 2)"},
-      {"start", "FILE", "a grid to polish, or to grow if it has fewer than N points"},
+      {"start", "FILE", "a grid to polish, or to grow if it has fewer than N points", Holds::input},
       {"time-limit", "SECONDS", "stop after this long, with the best grid so far"},
       {"samples", "M", "the draws of anneal or clvq, or the size of lloyd's fixed sample"},
+      {"output", "GRID", "the grid to write: *.csv, *.npy, *.grid or *_nopti", Holds::output, 'o'},
+      {"plot", "IMAGE", "also draw the grid: *.png, *.svg or *.pdf", Holds::output},
+      {"labels", "FILE", "also write the cell of each row of the data: CSV, or *.npy",
+       Holds::output},
+      {"checkpoint", "FILE", "save the run here as it goes, and resume from it if it exists",
+       Holds::output},
   };
+  return join({source_flags(), own, index_flags()});
 }
 
 Flags run_flags() {
@@ -83,14 +92,15 @@ Flags join(std::initializer_list<Flags> groups) {
   return all;
 }
 
+const Flag& nearest_flag(std::string_view word, const Flags& known) {
+  return *std::ranges::min_element(
+      known, {}, [&](const Flag& flag) { return edit_distance(word, flag.name); });
+}
+
 std::string suggestion(std::string_view word, const Flags& known, std::string_view prefix) {
-  const auto distance = [&](const Flag& flag) { return edit_distance(word, flag.name); };
-  const auto nearest = std::ranges::min_element(known, {}, distance);
-  if (nearest == known.end() ||
-      distance(*nearest) > std::max(word.size(), nearest->name.size()) / 2) {
-    return "";
-  }
-  return fmt::format("; did you mean {}{}?", prefix, nearest->name);
+  const std::string_view nearest = nearest_flag(word, known).name;
+  if (edit_distance(word, nearest) > std::max(word.size(), nearest.size()) / 2) return "";
+  return fmt::format("; did you mean {}{}?", prefix, nearest);
 }
 
 }  // namespace quantree

@@ -9,10 +9,20 @@
 
 namespace quantree {
 
+/// What a value is, which decides how a config file treats it.
+enum class Holds {
+  plain,   ///< A number or one of some words: letter case is ignored, and 1..3 is a range.
+  name,    ///< Text that is kept as it is.
+  list,    ///< One comma-separated list, never a sweep.
+  input,   ///< A file, found from the config's folder.
+  output,  ///< A file that each combination writes.
+};
+
 struct Flag {
   std::string_view name;
   std::string_view value;  ///< What help calls its value. Empty for a switch.
   std::string_view help;
+  Holds holds = Holds::plain;
   char letter = 0;
 };
 
@@ -24,12 +34,15 @@ Flags source_flags();
 Flags tree_flags();
 /// A backend and its tuning.
 Flags index_flags();
-/// The options of an optimisation, besides those of its source and its index.
-Flags optimizer_flags();
+/// The options of an optimisation, besides the seed and the threads.
+Flags optimize_flags();
 /// The seed and the threads.
 Flags run_flags();
 
 Flags join(std::initializer_list<Flags> groups);
+
+/// `known` is not empty.
+const Flag& nearest_flag(std::string_view word, const Flags& known);
 
 /// "; did you mean PREFIXname?" for the nearest of `known`, or nothing if none is near.
 std::string suggestion(std::string_view word, const Flags& known, std::string_view prefix);

@@ -4,6 +4,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "cells.hpp"
+
 namespace quantree {
 namespace {
 
@@ -53,6 +55,29 @@ std::string shown(const std::string& name, const Value& value) {
 
 }  // namespace
 
+const Value* find(const Record& record, std::string_view name) {
+  const auto found = std::ranges::find(record, name, &Record::value_type::first);
+  return found == record.end() ? nullptr : &found->second;
+}
+
+std::string text_of(const Record& record, std::string_view name) {
+  const Value* value = find(record, name);
+  return value == nullptr ? "" : spelled(*value);
+}
+
+std::optional<Record> record_from_json(std::string_view text) {
+  const Json object = Json::parse(text, nullptr, false);
+  if (!object.is_object()) return std::nullopt;
+  Record record;
+  for (const auto& [name, value] : object.items()) {
+    if (!value.is_string() && !value.is_number()) return std::nullopt;
+    record.emplace_back(name, value.is_string()            ? Value(value.get<std::string>())
+                              : value.is_number_unsigned() ? Value(value.get<std::uint64_t>())
+                                                           : Value(value.get<double>()));
+  }
+  return record;
+}
+
 std::string to_json(const Record& record) {
   return dump(object_of(record));
 }
@@ -64,11 +89,23 @@ std::string to_json(const std::vector<Record>& records) {
 }
 
 std::string to_csv(const std::vector<Record>& records) {
+  std::vector<std::string> names;
+  // The fullest record sets the order.
+  for (const auto& [name, value] : *std::ranges::max_element(records, {}, &Record::size))
+    names.push_back(name);
+  for (const Record& record : records) {
+    for (const auto& [name, value] : record) {
+      if (std::ranges::count(names, name) == 0) names.push_back(name);
+    }
+  }
   std::string text;
-  for (const auto& [name, value] : records.at(0)) text += name + ',';
+  for (const std::string& name : names) text += name + ',';
   text.back() = '\n';
   for (const Record& record : records) {
-    for (const auto& [name, value] : record) text += spelled(value) + ',';
+    for (const std::string& name : names) {
+      const bool is_text = std::get_if<std::string>(find(record, name)) != nullptr;
+      text += (is_text ? csv_cell(text_of(record, name)) : text_of(record, name)) + ',';
+    }
     text.back() = '\n';
   }
   return text;

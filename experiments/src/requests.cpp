@@ -1,7 +1,9 @@
 #include "requests.hpp"
 
+#include "builtin.hpp"
 #include "input.hpp"
 #include "quantree/io/files.hpp"
+#include "results.hpp"
 #include "streams.hpp"
 
 namespace quantree {
@@ -22,9 +24,7 @@ Size dimension(const Settings& settings, Size implied, Size default_dim) {
     if (settings.list(name).size() > 1) implied = std::ssize(settings.list(name));
   }
   if (implied == 0) implied = default_dim;
-  const Size dim = implied > 0 ? settings.integer("dim", 1, implied) : settings.integer("dim", 1);
-  if (dim > kMaxDim) refuse("--dim must be at most {}, not {}", kMaxDim, dim);
-  return dim;
+  return settings.integer("dim", 1, implied > 0 ? std::optional(implied) : std::nullopt, kMaxDim);
 }
 
 std::unique_ptr<Source> make_gaussian(const Settings& settings, const Note& note,
@@ -77,25 +77,38 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
 }
 
 IndexOptions index_options(const Settings& settings) {
+  const std::vector<std::string> backends = backend_names();
+  std::vector<std::string_view> choices{"auto"};
+  choices.insert(choices.end(), backends.begin(), backends.end());
+  const std::string_view backend =
+      choices[settings.has("backend") ? settings.choice("backend", choices) : 0];
   const bool fast = settings.has("friends") && settings.choice("friends", {"exact", "fast"}) == 1;
-  return {.backend = settings.text("backend", "auto"),
-          .leaf_size = settings.integer("leaf-size", 1, 0),
-          .branches = settings.integer("branches", 2, 0),
+  return {.backend = std::string(backend),
+          .leaf_size = settings.integer("leaf-size", 1, 0, kMaxLeafSize),
+          .branches = settings.integer("branches", 2, 0, kMaxBranches),
           .friends = fast ? Friends::fast : Friends::exact,
           .threads = settings.threads()};
 }
 
+double power_of(const Settings& settings) {
+  const double power = settings.number("power", 2);
+  if (power < 1) throw SettingError("power", fmt::format(" must be at least 1, not {}", power));
+  return power;
+}
+
 OptimizeOptions optimize_options(const Settings& settings) {
-  return {.size = settings.integer("size", 1),
+  const double limit = settings.number("time-limit", std::numeric_limits<double>::infinity());
+  if (limit <= 0) throw SettingError("time-limit", fmt::format(" must be positive, not {}", limit));
+  return {.size = settings.integer("size", 1, {}, kMaxPoints),
           .method = named(settings, "method", Method::automatic, Method::newton),
           .effort = named(settings, "effort", Effort::standard, Effort::record),
-          .power = settings.number("power", 2),
+          .power = power_of(settings),
           .start = settings.has("start") ? read_grid(settings.text("start")).points() : Points(),
           .samples = settings.integer("samples", 1, 0),
           .seed = settings.seed(),
           .threads = settings.threads(),
           .index = index_options(settings),
-          .time_limit = settings.number("time-limit", std::numeric_limits<double>::infinity())};
+          .time_limit = limit};
 }
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result) {
@@ -118,6 +131,22 @@ Record record_of(const Source& source, const OptimizeOptions& options, const Res
                 {"standard_error", summary.standard_error}};
   if (as_data(source) != nullptr) record.emplace_back("sse", summary.sse);
   return record;
+}
+
+std::string status_of(const Progress& progress) {
+  return fmt::format("distortion {:.4g}", progress.distortion);
+}
+
+void write_labels_of(const Source& data, const Grid& grid, IndexOptions options,
+                     const std::filesystem::path& path) {
+  const Points& rows = as_data(data)->rows();
+  options.expected_queries = rows.rows();
+  const Neighbors found = make_index(grid.points(), options)->nearest(rows, 1, options.threads);
+  write_labels(span_of(found.indices.data(), rows.rows()), path);
+}
+
+std::string_view version() {
+  return QUANTREE_VERSION;
 }
 
 }  // namespace quantree

@@ -2,6 +2,7 @@
 
 // From a user's settings to the library's types, and from its results to records.
 
+#include <filesystem>
 #include <functional>
 #include <memory>
 
@@ -23,8 +24,18 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
                                           Size default_dim = 0);
 
 IndexOptions index_options(const Settings& settings);
+double power_of(const Settings& settings);
 OptimizeOptions optimize_options(const Settings& settings);
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
+
+/// How a run stands, for a progress bar.
+std::string status_of(const Progress& progress);
+
+/// Writes the cell of each row of `data`.
+void write_labels_of(const Source& data, const Grid& grid, IndexOptions options,
+                     const std::filesystem::path& path);
+
+std::string_view version();
 
 }  // namespace quantree

@@ -4,35 +4,41 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
+#include "cells.hpp"
 #include "table.hpp"
 
 namespace quantree {
 namespace {
 
-template <class Integer>
-std::optional<Integer> parse_integer(const std::string& text) {
-  Integer value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc() && end == text.data() + text.size()) return value;
-  const std::optional<double> real = parse_number(text);
-  if (real && *real >= 0 && *real <= 0x1p53 && *real == std::floor(*real)) {
-    return static_cast<Integer>(*real);
-  }
-  return std::nullopt;
+template <class... Args>
+[[noreturn]] void refuse_flag(const std::string& name, fmt::format_string<Args...> format,
+                              Args&&... args) {
+  throw SettingError(name, fmt::format(format, std::forward<Args>(args)...));
 }
 
 double finite_number(const std::string& name, const std::string& text) {
   const std::optional<double> value = parse_number(text);
   if (!value || !std::isfinite(*value))
-    refuse("--{}: {} is not a finite number", name, quote(text));
+    refuse_flag(name, ": {} is not a finite number", quote(text));
   return *value;
 }
 
 }  // namespace
 
+std::optional<std::uint64_t> parse_whole(std::string_view text) {
+  std::uint64_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error == std::errc() && end == text.data() + text.size()) return value;
+  const std::optional<double> real = parse_number(text);
+  if (real && *real >= 0 && *real <= 0x1p53 && *real == std::floor(*real))
+    return static_cast<std::uint64_t>(*real);
+  return std::nullopt;
+}
+
 const std::string& Settings::text(const std::string& name) const {
-  if (!has(name)) refuse("--{} is required", name);
+  if (!has(name)) refuse_flag(name, " is required");
   return values_.at(name);
 }
 
@@ -40,16 +46,16 @@ std::string Settings::text(const std::string& name, const std::string& fallback)
   return has(name) ? text(name) : fallback;
 }
 
-Size Settings::integer(const std::string& name, Size least) const {
-  const std::optional<Size> value = parse_integer<Size>(text(name));
-  if (!value || *value < least) {
-    refuse("--{} must be a whole number from {} up, not {}", name, least, quote(text(name)));
+Size Settings::integer(const std::string& name, Size least, std::optional<Size> fallback,
+                       Size most) const {
+  if (fallback && !has(name)) return *fallback;
+  const auto value = parse_whole(text(name));
+  if (!value || std::cmp_less(*value, least)) {
+    refuse_flag(name, " must be a whole number from {} up, not {}", least, quote(text(name)));
   }
-  return *value;
-}
-
-Size Settings::integer(const std::string& name, Size least, Size fallback) const {
-  return has(name) ? integer(name, least) : fallback;
+  if (std::cmp_greater(*value, most))
+    refuse_flag(name, " must be at most {}, not {}", most, *value);
+  return static_cast<Size>(*value);
 }
 
 double Settings::number(const std::string& name) const {
@@ -67,7 +73,7 @@ std::vector<std::string> Settings::list(const std::string& name) const {
   for (std::size_t begin = 0; begin <= all.size();) {
     const std::size_t end = std::min(all.find(',', begin), all.size());
     items.emplace_back(trim(all.substr(begin, end - begin)));
-    if (items.back().empty()) refuse("--{}: the list {} has an empty item", name, quote(all));
+    if (items.back().empty()) refuse_flag(name, ": the list {} has an empty item", quote(all));
     begin = end + 1;
   }
   return items;
@@ -82,15 +88,15 @@ std::vector<double> Settings::numbers(const std::string& name) const {
 Size Settings::choice(const std::string& name, const std::vector<std::string_view>& choices) const {
   const auto found = std::ranges::find(choices, text(name));
   if (found == choices.end()) {
-    refuse("--{} must be one of {}, not {}", name, fmt::join(choices, ", "), quote(text(name)));
+    refuse_flag(name, " must be one of {}, not {}", fmt::join(choices, ", "), quote(text(name)));
   }
   return found - choices.begin();
 }
 
 std::uint64_t Settings::seed() const {
-  const auto value = parse_integer<std::uint64_t>(text("seed", "0"));
+  const auto value = parse_whole(text("seed", "0"));
   if (!value)
-    refuse("--seed must be a whole number from 0 to 2^64 - 1, not {}", quote(text("seed")));
+    refuse_flag("seed", " must be a whole number from 0 to 2^64 - 1, not {}", quote(text("seed")));
   return *value;
 }
 
@@ -99,10 +105,16 @@ int Settings::threads() const {
       std::min<Size>(integer("threads", 0, 0), std::numeric_limits<int>::max()));
 }
 
+std::string Settings::summary(const Flags& flags) const {
+  std::string all;
+  for (const Flag& flag : flags) all += text(std::string(flag.name), "") + '\0';
+  return all;
+}
+
 void Settings::forbid(std::initializer_list<std::string> names,
                       std::string_view does_not_go_with) const {
   for (const std::string& name : names) {
-    if (has(name)) refuse("--{} does not go with {}", name, does_not_go_with);
+    if (has(name)) refuse_flag(name, " does not go with {}", does_not_go_with);
   }
 }
 

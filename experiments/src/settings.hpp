@@ -1,16 +1,35 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "flags.hpp"
+#include "quantree/core/error.hpp"
 #include "quantree/core/size.hpp"
 
 namespace quantree {
 
-/// The options that a user gave, as text. Each reader throws an InputError that names the flag if
-/// it is missing or its value is malformed.
+/// A setting is missing, malformed or out of place, whatever the problem may be.
+class SettingError : public InputError {
+ public:
+  /// The message is the flag's name followed by `rest`.
+  SettingError(const std::string& flag, const std::string& rest)
+      : InputError("--" + flag + rest), flag_(flag) {}
+  [[nodiscard]] const std::string& flag() const { return flag_; }
+
+ private:
+  std::string flag_;
+};
+
+/// A whole number from 0 up, which may be written like 1e6.
+std::optional<std::uint64_t> parse_whole(std::string_view text);
+
+/// The options that a user gave, as text. Each reader throws a SettingError if its flag is missing
+/// or its value is malformed.
 class Settings {
  public:
   void set(const std::string& name, std::string value) { values_[name] = std::move(value); }
@@ -18,9 +37,9 @@ class Settings {
 
   [[nodiscard]] const std::string& text(const std::string& name) const;
   [[nodiscard]] std::string text(const std::string& name, const std::string& fallback) const;
-  /// A whole number from `least` up, which may be written like 1e6.
-  [[nodiscard]] Size integer(const std::string& name, Size least) const;
-  [[nodiscard]] Size integer(const std::string& name, Size least, Size fallback) const;
+  /// Without a fallback, the flag is required.
+  [[nodiscard]] Size integer(const std::string& name, Size least, std::optional<Size> fallback = {},
+                             Size most = std::numeric_limits<Size>::max()) const;
   [[nodiscard]] double number(const std::string& name) const;
   [[nodiscard]] double number(const std::string& name, double fallback) const;
   /// The comma-separated items; none if the flag is missing.
@@ -32,6 +51,9 @@ class Settings {
 
   [[nodiscard]] std::uint64_t seed() const;
   [[nodiscard]] int threads() const;
+
+  /// Equal for two settings exactly when they agree on these flags.
+  [[nodiscard]] std::string summary(const Flags& flags) const;
 
   /// Refuses any of these flags, saying what it `does_not_go_with`.
   void forbid(std::initializer_list<std::string> names, std::string_view does_not_go_with) const;

@@ -7,6 +7,8 @@
 #include <system_error>
 #include <utility>
 
+#include "cells.hpp"
+
 namespace quantree {
 namespace {
 
@@ -38,9 +40,7 @@ std::string describe(const std::filesystem::path& path) {
 }
 
 std::string extension_of(const std::filesystem::path& path) {
-  std::string extension = path.extension();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return extension;
+  return lower_case(path.extension().native());
 }
 
 Input::Input(const std::filesystem::path& path)

@@ -83,6 +83,12 @@ void OutputFile::fail() const {
   throw Error(fmt::format("cannot write {}: {}", name_, last_error()));
 }
 
+void write_file(const fs::path& path, std::string_view content) {
+  OutputFile file(path);
+  file.write(content);
+  file.commit();
+}
+
 void check_writable(const fs::path& path) {
   if (!is_stream(path)) OutputFile{path};  // Opening a pipe would wait for its reader.
 }

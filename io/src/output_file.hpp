@@ -43,6 +43,8 @@ class OutputFile {
   std::string buffer_;
 };
 
+void write_file(const std::filesystem::path& path, std::string_view content);
+
 /// Refuses a path that could not be written, without touching what is there.
 void check_writable(const std::filesystem::path& path);
 

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <charconv>
 
+#include "cells.hpp"
+
 namespace quantree {
 namespace {
 
-using Cells = std::vector<std::string_view>;
+using Row = std::vector<std::string_view>;
 
 /// A space stands for any run of blanks.
 char separator_of(std::string_view line) {
@@ -16,7 +18,7 @@ char separator_of(std::string_view line) {
   return ' ';
 }
 
-void split(std::string_view line, char separator, Cells& cells) {
+void split(std::string_view line, char separator, Row& cells) {
   cells.clear();
   while (true) {
     if (separator == ' ') line = trim(line);
@@ -39,7 +41,7 @@ std::optional<std::string_view> next_row(Input& input) {
   return std::nullopt;
 }
 
-void parse_row(const Cells& cells, const Input& input, Size line, double* values) {
+void parse_row(const Row& cells, const Input& input, Size line, double* values) {
   for (Size j = 0; j < std::ssize(cells); ++j) {
     const std::optional<double> value = parse_number(cells[j]);
     if (!value) {
@@ -57,7 +59,7 @@ void parse_row(const Cells& cells, const Input& input, Size line, double* values
 /// Reads the rows after the first, which has `width` cells unless it gives the table's shape.
 Points read_rest(Input& input, std::optional<Size> width, char separator) {
   GrowingRows rows;
-  Cells cells;
+  Row cells;
   while (const auto line = next_row(input)) {
     if (rows.count() == 0 && !width) separator = separator_of(*line);
     split(*line, separator, cells);
@@ -87,13 +89,6 @@ Points GrowingRows::release() {
   return std::move(rows_);
 }
 
-std::string_view trim(std::string_view text) {
-  const auto blank = [](char c) { return c == ' ' || c == '\t'; };
-  while (!text.empty() && blank(text.front())) text.remove_prefix(1);
-  while (!text.empty() && blank(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
@@ -109,7 +104,7 @@ Table read_text_table(Input& input, const ReadOptions& options) {
   const std::string first(*line);
   const Size first_line = input.line_number();
   const char separator = separator_of(first);
-  Cells cells;
+  Row cells;
   split(first, separator, cells);
   const Size width = std::ssize(cells);
   if (std::ranges::none_of(cells, [](auto cell) { return parse_number(cell).has_value(); })) {

@@ -23,9 +23,6 @@ class GrowingRows {
   Size count_ = 0;
 };
 
-/// `text` without the blanks around it.
-std::string_view trim(std::string_view text);
-
 /// The number that `text` spells, and nothing more.
 std::optional<double> parse_number(std::string_view text);
 

@@ -28,10 +28,6 @@ constexpr std::array kBackends{
     Backend{"qtree-friends", make_qtree_friends},
 };
 
-/// A node keeps a number for each pair of its children.
-constexpr Size kMaxBranches = 1024;
-constexpr Size kMaxLeafSize = 65536;
-
 const Backend& find_backend(std::string_view name) {
   const auto* found = std::ranges::find(kBackends, name, &Backend::name);
   if (found == kBackends.end()) {

@@ -6,6 +6,10 @@
 
 namespace quantree {
 
+/// A node keeps a number for each pair of its children.
+constexpr Size kMaxBranches = 1024;
+constexpr Size kMaxLeafSize = 65536;
+
 /// Refuses options that no set of this dimension could be indexed with.
 void check_index_options(const IndexOptions& options, Size dim);
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <gnuplot-iostream.h>
 
-#include "gnuplot.hpp"
 #include "input.hpp"
 #include "output_file.hpp"
 
@@ -12,7 +11,8 @@ namespace {
 
 std::string terminal(const std::string& extension, double width, double height) {
   if (extension == ".pdf") {
-    return fmt::format("pdfcairo size {}in,{}in font 'sans,13' linewidth 1.2", width, height);
+    return fmt::format("pdfcairo size {:.2f}in,{:.2f}in font 'sans,13' linewidth 1.2", width,
+                       height);
   }
   if (extension == ".svg") {
     return fmt::format("svg size {:.0f},{:.0f} font 'sans-serif,14' background 'white'",
@@ -43,10 +43,22 @@ void Figure::layer(Series series, const std::string& style) {
   data_.push_back(std::move(series));
 }
 
-void Figure::save(const std::filesystem::path& image) const {
-  check_image_name(image);
-  const std::string extension = extension_of(image);
-  const Workspace folder;
+void Figure::key_entry(const std::string& style, const std::string& title) {
+  if (!title.empty())
+    layers_.push_back(fmt::format("keyentry {} title {}", style, gnuplot_text(title)));
+}
+
+std::string Figure::plot_command() const {
+  return layers_.empty() ? "" : fmt::format("plot {}\n", fmt::join(layers_, ", \\\n     "));
+}
+
+void Figure::end_panel() {
+  commands_ += plot_command();
+  layers_.clear();
+}
+
+void Figure::write_sources(const Workspace& folder, std::filesystem::path name) const {
+  check_image_name(name);
   write_through_gnuplot(folder / "plot.dat", [&](Gnuplot& out) {
     for (const Series& series : data_) {
       for (const std::vector<double>& row : series) out << fmt::format("{}\n", fmt::join(row, " "));
@@ -54,16 +66,32 @@ void Figure::save(const std::filesystem::path& image) const {
     }
   });
   write_through_gnuplot(folder / "plot.gp", [&](Gnuplot& out) {
-    out << "set encoding utf8\nset terminal " << terminal(extension, width_, height_)
-        << " noenhanced\nset output 'plot" << extension << "'\ndata = 'plot.dat'\n"
-        << commands_ << fmt::format("plot {}\n", fmt::join(layers_, ", \\\n     "));
+    // Without "./", gnuplot would run a name that starts with | or <.
+    out << "set encoding utf8\nset terminal " << terminal(extension_of(name), width_, height_)
+        << " noenhanced\nset output " << gnuplot_text("./" + name.string()) << '\n';
+    out << "data = " << gnuplot_text("./" + name.replace_extension(".dat").string()) << '\n'
+        << commands_ << plot_command();
   });
+}
+
+void Figure::save(const std::filesystem::path& image) const {
+  check_image_name(image);
+  const std::string name = "plot" + extension_of(image);
+  const Workspace folder;
+  write_sources(folder, name);
   folder.run_gnuplot("plot.gp");
-  const std::string picture = folder.read("plot" + extension);
+  const std::string picture = folder.read(name);
   if (picture.empty()) throw Error("gnuplot drew nothing for " + describe(image));
-  OutputFile file(image);
-  file.write(picture);
-  file.commit();
+  write_file(image, picture);
+}
+
+void Figure::save_sources(const std::filesystem::path& image) const {
+  const Workspace folder;
+  write_sources(folder, image.filename());
+  for (const std::string extension : {".gp", ".dat"}) {
+    write_file(std::filesystem::path(image).replace_extension(extension),
+               folder.read("plot" + extension));
+  }
 }
 
 std::string gnuplot_text(std::string_view text) {

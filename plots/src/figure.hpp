@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "gnuplot.hpp"
+
 namespace quantree {
 
 /// Rows of numbers. An empty row breaks a line, or ends a polygon.
@@ -26,10 +28,23 @@ class Figure {
   /// Draws `series` in a style such as "using 1:2 with lines notitle", over earlier layers.
   void layer(Series series, const std::string& style);
 
+  /// Adds an entry to the key, unless `title` is empty.
+  void key_entry(const std::string& style, const std::string& title);
+
+  /// Plots the layers so far. Only a figure with several panels needs to call it.
+  void end_panel();
+
   /// Draws the picture as PNG, SVG or PDF, by the extension. It appears whole or not at all.
   void save(const std::filesystem::path& image) const;
 
+  /// Writes NAME.gp and NAME.dat beside the picture. `gnuplot NAME.gp` in that folder redraws it.
+  void save_sources(const std::filesystem::path& image) const;
+
  private:
+  [[nodiscard]] std::string plot_command() const;
+  /// Leaves the script and the data in `folder`, for a picture of this name.
+  void write_sources(const Workspace& folder, std::filesystem::path name) const;
+
   double width_;
   double height_;
   std::string commands_;

@@ -51,7 +51,7 @@ BOOST_AUTO_TEST_CASE(bench_reports_each_backend) {
   BOOST_CHECK_EQUAL(rows[1]["distances_per_query"], 60);
   BOOST_CHECK(contains(read("b.csv"), "\npat,3,5,gaussian,random,2,60,500,"));
   BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 7);
-  check_refused(bench + "--backend kd,ball", "unknown backend 'ball'");
+  check_refused(bench + "--backend kd,ball", "not 'ball'");
 }
 
 BOOST_AUTO_TEST_CASE(friends_and_triangulations_are_drawn) {
@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(without_gnuplot_the_grid_is_still_written) {
 }
 
 BOOST_AUTO_TEST_CASE(each_command_has_help_with_examples) {
-  for (const std::string command : {"optimize", "evaluate", "search", "bench", "plot"}) {
+  for (const std::string command : {"optimize", "evaluate", "search", "bench", "run", "plot"}) {
     BOOST_CHECK(contains(run("--help").out, command));
     BOOST_CHECK(contains(run(command + " --help").out, "Examples:\n  quantree " + command));
   }

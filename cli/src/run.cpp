@@ -1,0 +1,38 @@
+#include "command.hpp"
+#include "experiment.hpp"
+#include "interrupt.hpp"
+
+namespace quantree {
+namespace {
+
+void run_experiment(const Settings& settings, Console& console) {
+  const Config config(settings.text("CONFIG"), settings);
+  Experiment experiment(config, settings.text("out", config.path().stem().string() + "-results"),
+                        console.notes());
+  catch_interrupt();
+  experiment.run([&](double fraction, const std::string& status) {
+    console.progress(fraction, status);
+    return !interrupted();
+  });
+  console.result(experiment.summary());
+  if (interrupted()) return console.note("stopped: the same command will do what is missing");
+  experiment.draw();
+  experiment.check_success();
+}
+
+}  // namespace
+
+Command run_command() {
+  return {"run",
+          "Run every combination of a config file, and plot the results",
+          "CONFIG [--out DIR] [OPTIONS]",
+          "CONFIG",
+          {{"out", "DIR", "the folder for the results (default NAME-results, for NAME.ini)"}},
+          "  quantree run methods.ini --out methods\n\n"
+          "where methods.ini holds a command and its long flags, with several values to sweep:\n"
+          "  command = optimize\n  distribution = gaussian\n  dim = 2\n  size = 10, 20, 50\n"
+          "  method = lloyd, clvq\n  seed = 1..3\n",
+          run_experiment};
+}
+
+}  // namespace quantree

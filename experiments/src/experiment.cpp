@@ -1,0 +1,116 @@
+#include "experiment.hpp"
+
+#include <algorithm>
+
+#include "grid_plot.hpp"
+#include "input.hpp"
+#include "output_file.hpp"
+#include "quantree/io/files.hpp"
+#include "result_plots.hpp"
+#include "stopwatch.hpp"
+
+namespace quantree {
+namespace {
+
+/// Seconds between rewrites of results.csv, for a user who watches it.
+constexpr double kResultsInterval = 5;
+
+}  // namespace
+
+Experiment::Experiment(const Config& config, const std::filesystem::path& folder, const Note& note)
+    : config_(config), note_(note), workbench_(config, note), rows_(config.count()) {
+  workbench_.check();
+  folder_.emplace(folder, config);
+  for (Size i = 0; i < config.count(); ++i) rows_[i] = folder_->load(i).value_or(Record());
+  finished_ = reused_ = count("ok");
+  if (reused_ > 0)
+    note(fmt::format("{} of {} combinations are already done", reused_, config.count()));
+}
+
+void Experiment::run(const Watcher& watcher) {
+  const auto watch = [&](double fraction, const std::string& status) {
+    return watcher(
+        (static_cast<double>(finished_) + fraction) / static_cast<double>(config_.count()), status);
+  };
+  Stopwatch unwritten;
+  for (Size i = 0; i < config_.count() && watch(0, ""); ++i) {
+    if (!rows_[i].empty()) continue;
+    if (auto product = workbench_.run(i, watch)) keep(i, std::move(*product));
+    if (unwritten.seconds() < kResultsInterval) continue;
+    write_results();
+    unwritten = {};
+  }
+  write_results();
+}
+
+void Experiment::keep(Size combination, Product product) {
+  Record& row = product.row;
+  const Settings settings = config_.settings(combination);
+  const auto file = [&](const char* column, const std::string& name) {
+    std::filesystem::path path = folder_->file_of(combination, name);
+    row.emplace_back(column, "grids/" + path.filename().string());
+    return path;
+  };
+  if (product.grid) {
+    write_grid(*product.grid, file("grid_file", settings.text("output", "grid.csv")));
+    if (settings.has("labels"))
+      write_labels_of(workbench_.source(settings), *product.grid, index_options(settings),
+                      file("labels_file", settings.text("labels")));
+  }
+  folder_->store(combination, row);
+  const std::string cause = text_of(row, "error");
+  note_(fmt::format("[{}/{}] {} {}", ++finished_, config_.count(), config_.name(combination),
+                    cause.empty() ? "done" : "failed: " + cause));
+  rows_[combination] = std::move(row);
+}
+
+void Experiment::write_results() const {
+  std::vector<Record> rows = rows_;
+  std::erase(rows, Record());
+  if (!rows.empty()) write_file(folder_->results(), to_csv(rows));
+}
+
+void Experiment::draw_grid(Size combination) {
+  const Settings settings = config_.settings(combination);
+  if (!settings.has("plot") || text_of(rows_[combination], "status") != "ok") return;
+  const auto image = folder_->file_of(combination, settings.text("plot"));
+  if (std::filesystem::exists(image)) return;
+  plot_grid(read_grid(folder_->results().parent_path() / text_of(rows_[combination], "grid_file")),
+            image, {.source = settings.has("data") ? nullptr : &workbench_.source(settings)});
+}
+
+void Experiment::draw() {
+  if (finished_ == 0) return;
+  std::vector<ResultPlot> plots = plots_of(read_results(folder_->results()));
+  // With nothing new to show, a picture stays as its owner may have restyled it.
+  std::erase_if(plots, [&](const ResultPlot& plot) {
+    return finished_ == reused_ &&
+           std::filesystem::exists(folder_->results().replace_filename(plot.name + ".png"));
+  });
+  save_all(plots, folder_->results().parent_path());
+  for (Size i = 0; i < config_.count(); ++i) draw_grid(i);
+}
+
+Size Experiment::count(const std::string& status) const {
+  return std::ranges::count(rows_, status,
+                            [](const Record& row) { return text_of(row, "status"); });
+}
+
+Record Experiment::summary() const {
+  return {{"combinations", config_.count()},
+          {"reused", reused_},
+          {"succeeded", count("ok")},
+          {"failed", count("failed")},
+          {"results", folder_->results().string()}};
+}
+
+void Experiment::check_success() const {
+  for (const Record& row : rows_) {
+    if (text_of(row, "status") != "failed") continue;
+    throw Error(fmt::format("{} of {} combinations failed, as {} records; the first because {}",
+                            count("failed"), config_.count(), describe(folder_->results()),
+                            text_of(row, "error")));
+  }
+}
+
+}  // namespace quantree

@@ -1,0 +1,44 @@
+#include "ini.hpp"
+
+#include <boost/program_options/options_description.hpp>
+#include <boost/program_options/parsers.hpp>
+#include <sstream>
+
+#include "cells.hpp"
+#include "input.hpp"
+
+namespace quantree {
+
+std::vector<IniEntry> read_ini(const std::filesystem::path& path) {
+  namespace po = boost::program_options;
+  constexpr Size kMostEntries = 100;  // Far more than there are keys.
+  Input input(path);
+  std::vector<IniEntry> entries;
+  // Line by line, because Boost's parser does not number them.
+  while (const auto line = input.next_line()) {
+    const std::string_view text = trim(*line);
+    const Size number = input.line_number();
+    if (text.starts_with(';')) continue;
+    if (text.starts_with('['))
+      refuse("{}, line {}: a config has no sections", input.name(), number);
+    std::istringstream stream{std::string(text)};
+    std::vector<po::option> options;
+    try {
+      options = po::parse_config_file(stream, po::options_description(), true).options;
+    } catch (const po::error&) {
+      refuse("{}, line {}: {} is not of the form key = value", input.name(), number, quote(text));
+    }
+    if (options.empty()) continue;
+    IniEntry entry{number, lower_case(options[0].string_key), options[0].value.at(0)};
+    const auto earlier = std::ranges::find(entries, entry.key, &IniEntry::key);
+    if (earlier != entries.end()) {
+      refuse("{}, line {}: {} is already set on line {}; to sweep it, list its values with commas",
+             input.name(), number, quote(entry.key), earlier->line);
+    }
+    entries.push_back(std::move(entry));
+    if (std::ssize(entries) == kMostEntries) break;
+  }
+  return entries;
+}
+
+}  // namespace quantree

@@ -1,0 +1,123 @@
+#include "workbench.hpp"
+
+#include "figure.hpp"
+#include "grid_files.hpp"
+#include "input.hpp"
+#include "method.hpp"
+#include "table.hpp"
+#include "zador.hpp"
+
+namespace quantree {
+namespace {
+
+/// A message about flags, reworded for the keys of a config.
+std::string without_dashes(std::string message) {
+  for (std::size_t at = 0; (at = message.find("--", at)) < message.find('\'');)
+    message.erase(at, 2);
+  return message;
+}
+
+Value value_of(const std::string& text) {
+  if (const auto whole = parse_whole(text)) return *whole;
+  const auto number = parse_number(text);
+  return number && std::isfinite(*number) ? Value(*number) : Value(text);
+}
+
+}  // namespace
+
+const Source& Workbench::source(const Settings& settings) {
+  const std::string wanted = settings.summary(source_flags());
+  if (!source_ || wanted != source_settings_) {
+    source_.reset();
+    source_ = make_source(settings, note_);
+    source_settings_ = wanted;
+  }
+  return *source_;
+}
+
+void Workbench::check(const Settings& settings) {
+  if (config_.is_bench()) return bench_.check(settings);
+  const OptimizeOptions options = optimize_options(settings);
+  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
+  const Source& from = source(settings);
+  settle(options, from);
+}
+
+void Workbench::check_value(const Sweep& sweep, const std::string& value) {
+  Settings settings = config_.settings(0);
+  settings.set(sweep.key(), config_.resolved(sweep, value));
+  try {
+    check(settings);
+  } catch (const SettingError& error) {
+    config_.refuse_key(error.flag(), without_dashes(error.what()));
+  } catch (const InputError&) {
+    // The value may suit another combination. Those that it does not are recorded as failed.
+  }
+}
+
+void Workbench::check() {
+  for (const Sweep& sweep : config_.sweeps()) {
+    for (const std::string& value : sweep.typed) {
+      const std::filesystem::path path = config_.resolved(sweep, value);
+      try {
+        if (sweep.flag.holds == Holds::input) Input(path).peek(1);
+        if (sweep.key() == "output") check_grid_name("a" + value, 0, 0);
+        if (sweep.key() == "plot") check_image_name(path);
+      } catch (const InputError& error) {
+        config_.refuse_key(sweep.key(), error.what());
+      }
+    }
+  }
+  for (const Sweep& sweep : config_.sweeps()) {
+    for (const std::string& value : sweep.typed) check_value(sweep, value);
+  }
+  std::string first_cause;
+  for (Size combination = 0; combination < config_.count(); ++combination) {
+    try {
+      return check(config_.settings(combination));
+    } catch (const InputError& error) {
+      if (combination == 0) first_cause = without_dashes(error.what());
+    }
+  }
+  config_.refuse_key("", first_cause);
+}
+
+std::optional<Product> Workbench::optimise(const Settings& settings, const Watcher& watcher) {
+  OptimizeOptions options = optimize_options(settings);
+  options.callback = [&](const Progress& progress) {
+    return watcher(progress.fraction, status_of(progress));
+  };
+  const Source& from = source(settings);
+  Result result = optimize(from, options);
+  if (result.summary.stop_reason == StopReason::interrupted) return std::nullopt;
+  for (const std::string& warning : result.summary.warnings) note_(warning);
+  Record row = record_of(from, options, result);
+  const auto limit = zador_limit(from, result.grid.size());
+  if (limit && options.power == 2) row.emplace_back("zador_limit", *limit);
+  return Product{std::move(row), std::move(result.grid)};
+}
+
+std::optional<Product> Workbench::run(Size combination, const Watcher& watcher) {
+  const Settings settings = config_.settings(combination);
+  std::optional<Product> product = Product();
+  std::string cause;
+  try {
+    product =
+        config_.is_bench() ? Product{bench_.run(settings).at(0)} : optimise(settings, watcher);
+  } catch (const std::bad_alloc&) {
+    cause = "out of memory";
+  } catch (const Error& error) {
+    cause = without_dashes(error.what());
+  }
+  if (!product) return product;
+  Record& row = product->row;
+  for (const Sweep& sweep : config_.sweeps()) {
+    if (sweep.flag.holds == Holds::output || find(row, sweep.key()) != nullptr) continue;
+    const std::string& text = config_.value(sweep, combination);
+    row.emplace_back(sweep.key(), sweep.flag.holds == Holds::plain ? value_of(text) : Value(text));
+  }
+  row.insert(row.end(), {{"status", cause.empty() ? "ok" : "failed"}, {"error", cause}});
+  return product;
+}
+
+}  // namespace quantree

@@ -1,0 +1,120 @@
+#include "result_table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "cells.hpp"
+#include "input.hpp"
+#include "table.hpp"
+
+namespace quantree {
+namespace {
+
+std::string phrase(const std::string& column, const std::string& value) {
+  if (column == "distribution") return (value == "gaussian" ? "Gaussian" : value) + " law";
+  if (column == "method" || column == "backend" || column == "data") return value;
+  if (column == "codebook" || column == "effort" || column == "friends")
+    return value + ' ' + column;
+  std::string name = column == "dim"     ? "d"
+                     : column == "size"  ? "N"
+                     : column == "power" ? "p"
+                                         : column;
+  std::ranges::replace(name, '_', ' ');
+  return name + " = " + value;
+}
+
+}  // namespace
+
+std::string ResultRow::text(const std::string& column) const {
+  const auto found = cells.find(column);
+  return found == cells.end() ? "" : found->second;
+}
+
+std::optional<double> ResultRow::number(const std::string& column) const {
+  const auto value = parse_number(text(column));
+  return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::string ResultRow::label(const Columns& columns) const {
+  std::vector<std::string> phrases;
+  for (const std::string& column : columns) {
+    const bool named_by_file = column == "distribution" && !text("data").empty();
+    if (!text(column).empty() && !named_by_file) phrases.push_back(phrase(column, text(column)));
+  }
+  return fmt::format("{}", fmt::join(phrases, ", "));
+}
+
+bool is_results_file(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;  // A pipe is read only once.
+  Input input(path);
+  const std::string_view start = input.peek(1024);
+  return start.find("search_seconds") != std::string_view::npos ||
+         start.find("ns_per_query") != std::string_view::npos;
+}
+
+ResultRows read_results(const std::filesystem::path& path) {
+  Input input(path);
+  Cells cells;
+  Columns names;
+  ResultRows rows;
+  while (const auto line = input.next_line()) {
+    if (trim(*line).empty()) continue;
+    if (!cells.split(*line, ',') || (!names.empty() && cells.all().size() != names.size())) {
+      refuse("{}, line {}: this row does not have a cell for each column", input.name(),
+             input.line_number());
+    }
+    if (names.empty()) {
+      names.assign(cells.all().begin(), cells.all().end());
+      continue;
+    }
+    ResultRow row;
+    for (std::size_t j = 0; j < names.size(); ++j) {
+      const std::string_view cell = cells.all()[j];
+      const bool escaped = cell.starts_with('\'') && cell.find_first_of("=+-@") == 1;
+      row.cells[names[j]] = cell.substr(escaped ? 1 : 0);
+    }
+    if (row.text("status") != "failed") rows.push_back(std::move(row));
+  }
+  return rows;
+}
+
+std::vector<ResultRows> group_by(const ResultRows& rows, const Columns& columns) {
+  std::map<std::vector<std::string>, std::size_t> places;
+  std::vector<ResultRows> groups;
+  for (const ResultRow& row : rows) {
+    std::vector<std::string> key;
+    for (const std::string& column : columns) key.push_back(row.text(column));
+    const auto [place, is_new] = places.try_emplace(std::move(key), groups.size());
+    if (is_new) groups.emplace_back();
+    groups[place->second].push_back(row);
+  }
+  return groups;
+}
+
+Columns factors_of(const ResultRows& rows) {
+  Columns factors;
+  std::size_t groups = 1;
+  // Each comes before those that it may decide.
+  for (const char* column :
+       {"distribution", "data",      "covariance", "weights", "start",   "codebook",  "power",
+        "dim",          "size",      "method",     "effort",  "samples", "backend",   "friends",
+        "branches",     "leaf-size", "leaf_size",  "queries", "threads", "time-limit"}) {
+    factors.emplace_back(column);
+    const std::size_t finer = group_by(rows, factors).size();
+    if (finer <= groups) factors.pop_back();
+    groups = finer;
+  }
+  return factors;
+}
+
+Columns constants_of(const ResultRows& rows, const Columns& columns) {
+  Columns constants = columns;
+  std::erase_if(constants,
+                [&](const std::string& column) { return group_by(rows, {column}).size() > 1; });
+  return constants;
+}
+
+}  // namespace quantree

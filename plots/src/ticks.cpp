@@ -1,0 +1,67 @@
+#include "ticks.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <cmath>
+#include <vector>
+
+namespace quantree {
+namespace {
+
+/// Such as 0.02, 5000 or 2×10⁶.
+std::string tick_label(double value) {
+  if (value == 0 || (value >= 1e-3 && value < 1e4)) return fmt::format("{:g}", value);
+  constexpr std::array kRaised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  const auto exponent = static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9));
+  std::string label = fmt::format("{:.3g}×10", value / std::pow(10, exponent));
+  if (label == "1×10") label = "10";
+  for (const char c : std::to_string(exponent)) label += c == '-' ? "⁻" : kRaised.at(c - '0');
+  return label;
+}
+
+/// gnuplot labels only the decades, which leaves a short range almost bare.
+std::vector<double> round_values(double low, double high) {
+  const double decades = std::log10(high) - std::log10(low);
+  const std::vector<double> leads = decades > 2.6   ? std::vector{1.0}
+                                    : decades > 0.9 ? std::vector{1.0, 2.0, 5.0}
+                                                    : std::vector{1.0, 1.5, 2.0, 3.0, 5.0, 7.0};
+  std::vector<double> ticks;
+  for (auto exponent = static_cast<int>(std::floor(std::log10(low))); exponent <= std::log10(high);
+       exponent += 1 + static_cast<int>(decades / 9)) {
+    for (const double lead : leads) ticks.push_back(lead * std::pow(10, exponent));
+  }
+  return ticks;
+}
+
+}  // namespace
+
+std::string axis_commands(char axis, const std::set<double>& values, bool logarithmic,
+                          bool at_values) {
+  constexpr double kBorder = 0.05;
+  const double least = *values.begin();
+  const double most = *values.rbegin();
+  logarithmic = logarithmic && least > 0 && most >= 2.5 * least;
+  const auto place = [&](double value) { return logarithmic ? std::log(value) : value; };
+  const double span = place(most) - place(least);
+  const double border = span > 0 ? kBorder * span : least != 0 ? std::abs(least) / 10 : 1;
+  const double low = logarithmic ? least / std::exp(border) : least - border;
+  const double high = logarithmic ? most * std::exp(border) : most + border;
+
+  std::vector<double> ticks;
+  if (at_values) ticks.assign(values.begin(), values.end());
+  for (std::size_t i = 1; i < ticks.size(); ++i) {
+    const auto letters = static_cast<double>(tick_label(ticks[i]).size());
+    if (place(ticks[i]) - place(ticks[i - 1]) < span * (letters + 1) / 50) ticks.clear();
+  }
+  if (ticks.empty() && logarithmic) ticks = round_values(low, high);
+  std::vector<std::string> marks;
+  marks.reserve(ticks.size());
+  for (const double tick : ticks) marks.push_back(fmt::format("'{}' {:e}", tick_label(tick), tick));
+  return fmt::format(
+      "{1}set logscale {0}\nset {0}range [{2:.9e}:{3:.9e}]\nunset m{0}tics\nset {0}tics {4}", axis,
+      logarithmic ? "" : "un", low, high,
+      marks.empty() ? "autofreq" : fmt::format("({})", fmt::join(marks, ", ")));
+}
+
+}  // namespace quantree

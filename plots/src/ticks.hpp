@@ -1,0 +1,13 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+namespace quantree {
+
+/// The gnuplot commands for the scale, range and ticks of axis 'x' or 'y', so that it shows
+/// `values`. If `at_values`, a few well-spaced values are themselves the ticks.
+std::string axis_commands(char axis, const std::set<double>& values, bool logarithmic,
+                          bool at_values);
+
+}  // namespace quantree
