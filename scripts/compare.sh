@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Installs the peers and runs them beside quantree: `compare.sh search` or `compare.sh kmeans`.
-# Add --help for the options of either.
+# Installs the peers and runs them beside quantree: `compare.sh search|kmeans|reading`.
+# Add --help for the options of each.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-if [[ ${1:-} != search && ${1:-} != kmeans ]]; then
-  echo "Usage: $0 search|kmeans [OPTIONS]" >&2
+if [[ ! ${1:-} =~ ^(search|kmeans|reading)$ ]]; then
+  echo "Usage: $0 search|kmeans|reading [OPTIONS]" >&2
   exit 2
 fi
 install_packages "${build_packages[@]}" libnanoflann-dev

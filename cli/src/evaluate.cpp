@@ -14,7 +14,7 @@ void run_evaluate(const Settings& settings, Console& console) {
                                 .threads = settings.threads(),
                                 .index = index_options(settings)};
   check_outputs(settings, {}, {"GRID", "data", "covariance"});
-  const Grid grid = read_grid(settings.text("GRID"));
+  const Grid grid = read_grid(settings.text("GRID"), {.note = console.notes()});
   const auto source = make_source(settings, console.notes(), grid.dim());
   const Evaluation found = evaluate(grid.points(), *source, options);
   Record record{{"dim", grid.dim()},

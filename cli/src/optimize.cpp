@@ -20,7 +20,7 @@ void run_optimize(const Settings& settings, Console& console) {
   check_outputs(settings, {"output", "plot", "labels", "checkpoint"},
                 {"data", "covariance", "start"});
   if (settings.has("plot")) check_image_name(settings.text("plot"));
-  OptimizeOptions options = optimize_options(settings);
+  OptimizeOptions options = optimize_options(settings, console.notes());
   if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
   const auto source = make_source(settings, console.notes());
   if (!output.empty()) check_grid_name(output, options.size, source->dim());

@@ -12,20 +12,22 @@ namespace {
 
 using Images = std::vector<std::filesystem::path>;
 
-Images draw_grid(const Settings& settings) {
+Images draw_grid(const Settings& settings, Console& console) {
   const std::string& image = settings.text("output");
   settings.forbid({"kind"}, "a grid");
   GridPlotOptions options{.title = settings.text("title", ""),
                           .delaunay = settings.has("delaunay")};
   if (settings.has("highlight")) options.highlight = settings.integer("highlight", 0);
-  plot_grid(read_grid(settings.text("FILE")), image, options);
+  plot_grid(read_grid(settings.text("FILE"),
+                      {.columns = settings.list("columns"), .note = console.notes()}),
+            image, options);
   return {image};
 }
 
 Images draw_results(const Settings& settings) {
   const std::filesystem::path file = settings.text("FILE");
   const std::filesystem::path image = settings.text("output", "");
-  settings.forbid({"highlight", "delaunay"}, "results");
+  settings.forbid({"columns", "highlight", "delaunay"}, "results");
   std::vector<ResultPlot> plots = plots_of(read_results(file), settings.text("title", ""));
   if (plots.empty()) refuse("{} has no results to draw", describe(file));
   if (settings.has("kind")) {
@@ -50,8 +52,8 @@ Images draw_results(const Settings& settings) {
 void run_plot(const Settings& settings, Console& console) {
   if (settings.has("output")) check_image_name(settings.text("output"));
   check_outputs(settings, {"output"}, {"FILE"});
-  const Images images =
-      is_results_file(settings.text("FILE")) ? draw_results(settings) : draw_grid(settings);
+  const Images images = is_results_file(settings.text("FILE")) ? draw_results(settings)
+                                                               : draw_grid(settings, console);
   std::vector<Record> records;
   for (const auto& image : images) {
     records.push_back({{"image", image.string()}});
@@ -73,6 +75,7 @@ Command plot_command() {
            {"kind", "NAME",
             "the chart of results, such as timing (default: the one that IMAGE is named after, or "
             "the first)"},
+           {"columns", "LIST", "the coordinates in a table, by name or by number from 1"},
            {"title", "TEXT", "the title of the picture"},
            {"highlight", "CELL", "in the plane, show this cell (from 0) and its friends"},
            {"delaunay", "", "in the plane, overlay the Delaunay triangulation"}},

@@ -22,6 +22,12 @@ std::string nearest_key(const std::string& key, const Flags& known) {
   return fmt::format("the nearest known key is {}", nearest_flag(key, known).name);
 }
 
+/// A whole value may stand in quotes.
+std::string_view unquoted(std::string_view text) {
+  const bool quoted = text.starts_with('"') && text.find('"', 1) == text.size() - 1;
+  return quoted ? text.substr(1, text.size() - 2) : text;
+}
+
 /// Adds a value, or those of a range such as 1..3, and returns how many that is. Past the limit on
 /// combinations it only counts them.
 double add_item(Sweep& sweep, const std::string& item) {
@@ -46,7 +52,9 @@ double add_item(Sweep& sweep, const std::string& item) {
 double add_values(Sweep& sweep, const std::string& text) {
   if (text.empty()) refuse("{} has no value", sweep.key());
   Cells cells;
-  if (!cells.split(text, ',')) refuse("a quote is not closed");
+  const bool wrapped = sweep.flag.holds == Holds::plain;
+  if (!cells.split(wrapped ? unquoted(text) : std::string_view(text), ','))
+    refuse("a quote is not closed");
   std::vector<std::string_view> items = cells.all();
   if (items.size() > 1 && items.back().empty()) items.pop_back();
   if (std::ranges::count(items, "") > 0) refuse("the list {} has an empty item", quote(text));
@@ -80,7 +88,7 @@ Config::Config(const std::filesystem::path& path, const Settings& overrides) : p
     return std::ranges::find(entries, key, &IniEntry::key);
   };
   const auto command = find("command");
-  command_ = command == entries.end() ? "" : lower_case(command->value);
+  command_ = command == entries.end() ? "" : lower_case(unquoted(command->value));
   if (command != entries.end() && command_ != "optimize" && command_ != "bench") {
     refuse("{}, line {}: command must be optimize or bench, not {}", describe(path), command->line,
            quote(command->value));

@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "cells.hpp"
-#include "input.hpp"
+#include "lines.hpp"
 
 namespace quantree {
 
@@ -15,9 +15,10 @@ std::vector<IniEntry> read_ini(const std::filesystem::path& path) {
   Input input(path);
   std::vector<IniEntry> entries;
   // Line by line, because Boost's parser does not number them.
-  while (const auto line = input.next_line()) {
+  Lines lines(input);
+  while (const auto line = lines.next()) {
     const std::string_view text = trim(*line);
-    const Size number = input.line_number();
+    const Size number = lines.number();
     if (text.starts_with(';')) continue;
     if (text.starts_with('['))
       refuse("{}, line {}: a config has no sections", input.name(), number);

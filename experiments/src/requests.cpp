@@ -96,14 +96,16 @@ double power_of(const Settings& settings) {
   return power;
 }
 
-OptimizeOptions optimize_options(const Settings& settings) {
+OptimizeOptions optimize_options(const Settings& settings, const Note& note) {
   const double limit = settings.number("time-limit", std::numeric_limits<double>::infinity());
   if (limit <= 0) throw SettingError("time-limit", fmt::format(" must be positive, not {}", limit));
   return {.size = settings.integer("size", 1, {}, kMaxPoints),
           .method = named(settings, "method", Method::automatic, Method::newton),
           .effort = named(settings, "effort", Effort::standard, Effort::record),
           .power = power_of(settings),
-          .start = settings.has("start") ? read_grid(settings.text("start")).points() : Points(),
+          .start = settings.has("start")
+                       ? read_grid(settings.text("start"), {.note = note}).points()
+                       : Points(),
           .samples = settings.integer("samples", 1, 0),
           .seed = settings.seed(),
           .threads = settings.threads(),

@@ -25,7 +25,7 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
 
 IndexOptions index_options(const Settings& settings);
 double power_of(const Settings& settings);
-OptimizeOptions optimize_options(const Settings& settings);
+OptimizeOptions optimize_options(const Settings& settings, const Note& note);
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
 

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <utility>
 
 #include "cells.hpp"
-#include "table.hpp"
+#include "input.hpp"
+#include "numbers.hpp"
 
 namespace quantree {
 namespace {

@@ -4,7 +4,7 @@
 #include "grid_files.hpp"
 #include "input.hpp"
 #include "method.hpp"
-#include "table.hpp"
+#include "numbers.hpp"
 #include "zador.hpp"
 
 namespace quantree {
@@ -37,7 +37,7 @@ const Source& Workbench::source(const Settings& settings) {
 
 void Workbench::check(const Settings& settings) {
   if (config_.is_bench()) return bench_.check(settings);
-  const OptimizeOptions options = optimize_options(settings);
+  const OptimizeOptions options = optimize_options(settings, {});
   if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
   const Source& from = source(settings);
   settle(options, from);
@@ -83,7 +83,7 @@ void Workbench::check() {
 }
 
 std::optional<Product> Workbench::optimise(const Settings& settings, const Watcher& watcher) {
-  OptimizeOptions options = optimize_options(settings);
+  OptimizeOptions options = optimize_options(settings, note_);
   options.callback = [&](const Progress& progress) {
     return watcher(progress.fraction, status_of(progress));
   };

@@ -4,6 +4,7 @@
 
 #include <charconv>
 
+#include "cells.hpp"
 #include "npy.hpp"
 
 namespace quantree {
@@ -25,6 +26,14 @@ std::optional<std::pair<Size, Size>> shape_in_name(const fs::path& path) {
   const auto dim = std::from_chars(size.ptr + 1, last, shape.second);
   if (dim.ec != std::errc() || std::string_view(dim.ptr) != "_nopti") return std::nullopt;
   return shape;
+}
+
+void check_named_shape(const fs::path& path, Size size, Size dim) {
+  const auto named = shape_in_name(path);
+  if (named && *named != std::pair(size, dim)) {
+    refuse("{} is named for {} points of dimension {}, but the grid has {} of dimension {}",
+           describe(path), named->first, named->second, size, dim);
+  }
 }
 
 std::vector<std::string> csv_header(Size dim) {
@@ -55,8 +64,18 @@ Grid published_grid(const Points& rows, const fs::path& path) {
     refuse("{}: the last row must be a zero for the weight and each coordinate, then the totals",
            describe(path));
   }
-  check_grid_name(path, size, dim);
+  check_named_shape(path, size, dim);
   return grid_from_rows(rows.topRows(size), dim, path);
+}
+
+/// Whether nameless rows are in the published layout: their first column adds up to 1, and the last
+/// row is zeros and then the weighted total of the last column.
+bool ends_with_totals(const Points& rows) {
+  const Size size = rows.rows() - 1;
+  if (size < 1 || rows.cols() < 3 || !rows.row(size).head(rows.cols() - 2).isZero(0)) return false;
+  const double total = rows(size, rows.cols() - 1);
+  return std::abs(rows.col(0).sum() - 1) < 1e-3 && rows.col(0).minCoeff() >= 0 && total > 0 &&
+         std::abs(rows.col(0).dot(rows.col(rows.cols() - 1)) / total - 1) < 1e-2;
 }
 
 void write_rows(OutputFile& file, const Grid& grid, std::string_view separator) {
@@ -76,18 +95,23 @@ void check_grid_name(const fs::path& path, Size size, Size dim) {
     refuse("the name of a grid file must end in .csv, .npy, .grid or _nopti, unlike {}",
            describe(path));
   }
-  const auto named = shape_in_name(path);
-  if (named && *named != std::pair(size, dim)) {
-    refuse("{} is named for {} points of dimension {}, but the grid has {} of dimension {}",
-           describe(path), named->first, named->second, size, dim);
-  }
+  check_named_shape(path, size, dim);
 }
 
 std::optional<Grid> grid_in(const Table& table, const fs::path& path) {
-  if (is_published_name(path)) return published_grid(table.values, path);
-  const Size dim = std::ssize(table.names) - 3;
-  if (dim >= 1 && table.names == csv_header(dim)) return grid_from_rows(table.values, dim, path);
-  return std::nullopt;
+  // If weights were asked for, the reader has taken their column out.
+  const bool split = table.weights.size() > 0;
+  std::vector<std::string> names(split ? 1 : 0, "weight");
+  for (const std::string& name : table.names) names.push_back(lower_case(name));
+  const Size dim = std::ssize(names) - 3;
+  const bool has_header = dim >= 1 && names == csv_header(dim);
+  if (!has_header && !is_published_name(path) && path != "-") return std::nullopt;
+  Points joined(split ? table.values.rows() : 0, table.values.cols() + 1);
+  if (split) joined << table.weights, table.values;
+  const Points& rows = split ? joined : table.values;
+  if (has_header) return grid_from_rows(rows, dim, path);
+  if (path == "-" && !(table.names.empty() && ends_with_totals(rows))) return std::nullopt;
+  return published_grid(rows, path);
 }
 
 void write_grid(const Grid& grid, const fs::path& path) {

@@ -77,19 +77,4 @@ std::string_view Input::take(Size count) {
   return bytes;
 }
 
-std::optional<std::string_view> Input::next_line() {
-  ++line_number_;
-  for (Size window = 256;; window *= 2) {
-    const std::string_view text = peek(window);
-    if (text.empty()) return std::nullopt;
-    const Size length =
-        std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; }) - text.begin();
-    if (length > kMaxLine) refuse("{}, line {}: a line may be at most 1 MiB", name_, line_number_);
-    if (length + 1 < window ||
-        std::ssize(text) < window) {  // The byte after the ending is in view.
-      return take(length + (text.substr(length).starts_with("\r\n") ? 2 : 1)).substr(0, length);
-    }
-  }
-}
-
 }  // namespace quantree

@@ -14,22 +14,16 @@ namespace quantree {
 /// A file or standard input, read through a buffer that the caller can look into.
 class Input {
  public:
-  static constexpr Size kMaxLine = Size{1} << 20;
-
   explicit Input(const std::filesystem::path& path);
 
   /// The file's name for messages, quoted.
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// The number of the line last read, from 1.
-  [[nodiscard]] Size line_number() const { return line_number_; }
   /// The bytes not yet taken, if the input is a regular file.
   [[nodiscard]] std::optional<Size> remaining() const;
 
   /// The next `count` bytes, or fewer at the end. Views last until the next call.
   std::string_view peek(Size count);
   std::string_view take(Size count);
-  /// The next line without its ending. Refuses one longer than kMaxLine.
-  std::optional<std::string_view> next_line();
 
  private:
   std::string name_;
@@ -38,7 +32,6 @@ class Input {
   std::string buffer_;
   Size position_ = 0;
   Size taken_ = 0;
-  Size line_number_ = 0;
 };
 
 /// Text from a user, made safe to stand in a one-line message: quoted, shortened and printable.

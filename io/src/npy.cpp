@@ -38,7 +38,8 @@ template <class T>
 constexpr std::pair<Converter, Size> kType{convert<T>, sizeof(T)};
 
 std::pair<Converter, Size> find_type(std::string_view code) {
-  constexpr std::array<std::pair<std::string_view, std::pair<Converter, Size>>, 12> kTypes{{
+  constexpr std::array<std::pair<std::string_view, std::pair<Converter, Size>>, 13> kTypes{{
+      {"b1", kType<std::uint8_t>},
       {"i1", kType<std::int8_t>},
       {"i2", kType<std::int16_t>},
       {"i4", kType<std::int32_t>},
@@ -120,6 +121,16 @@ Header read_header(Input& input) {
   return header;
 }
 
+/// How many bytes are left. A pipe has no size, so it is read ahead, until it has shown `enough`.
+Size bytes_held(Input& input, double enough) {
+  if (const auto size = input.remaining()) return *size;
+  for (Size window = 1 << 16;; window *= 2) {
+    check_memory(static_cast<double>(window), input.name());
+    const Size held = std::ssize(input.peek(window));
+    if (held < window || static_cast<double>(held) >= enough) return held;
+  }
+}
+
 void write_header(OutputFile& file, std::string_view type, std::span<const Size> shape) {
   std::string text = fmt::format("{{'descr': '{}', 'fortran_order': False, 'shape': ({}{}), }}",
                                  type, fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
@@ -142,10 +153,11 @@ bool is_npy(Input& input) {
 Points read_npy(Input& input) {
   const Header header = read_header(input);
   const double count = static_cast<double>(header.rows) * static_cast<double>(header.columns);
-  const std::optional<Size> held = input.remaining();
-  if (held && count * static_cast<double>(header.item_size) > static_cast<double>(*held)) {
+  const double claimed = count * static_cast<double>(header.item_size);
+  const Size held = bytes_held(input, claimed);
+  if (claimed > static_cast<double>(held)) {
     refuse("{}: the .npy header claims {} by {} values, but the file holds only {}", input.name(),
-           header.rows, header.columns, *held / header.item_size);
+           header.rows, header.columns, held / header.item_size);
   }
   check_memory(8 * count, input.name());
 

@@ -1,140 +1,291 @@
 #include "table.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "cells.hpp"
+#include "columns.hpp"
+#include "growing.hpp"
+#include "numbers.hpp"
+#include "plain_row.hpp"
 
 namespace quantree {
 namespace {
 
-using Row = std::vector<std::string_view>;
+/// The layout is judged from at most this many lines, or about this many bytes.
+constexpr std::size_t kSampleLines = 200;
+constexpr std::size_t kSampleBytes = std::size_t{1} << 18U;
+constexpr std::string_view kSeparators = ",;\t| ";
 
-/// A space stands for any run of blanks.
-char separator_of(std::string_view line) {
-  for (const char separator : {';', '\t', ','}) {
-    if (trim(line).find(separator) != std::string_view::npos) return separator;
-  }
-  return ' ';
+bool is_comment(std::string_view text) {
+  if (text[0] == '#')
+    return content_of(text.substr(0, text.find_first_of(kSeparators)), false) !=
+           Content::spoilt;  // Unlike #N/A.
+  return text[0] == '%' || text.starts_with("//");
 }
 
-void split(std::string_view line, char separator, Row& cells) {
-  cells.clear();
-  while (true) {
-    if (separator == ' ') line = trim(line);
-    const std::size_t end = separator == ' ' ? line.find_first_of(" \t") : line.find(separator);
-    std::string_view cell = trim(line.substr(0, end));
-    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
-      cell = cell.substr(1, cell.size() - 2);
+bool is_total(std::string_view name) {
+  const std::string word = lower_case(name.substr(0, name.find(':')));
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
+}
+
+class TableReader {
+ public:
+  TableReader(Input& input, const ReadOptions& options)
+      : input_(input), options_(options), lines_(input) {}
+
+  Table read() {
+    std::vector<Line> sample;
+    for (std::size_t bytes = 0;
+         sample.size() < kSampleLines && (bytes < kSampleBytes || sample.size() < 4) && next_row();
+         bytes += text_.size()) {
+      sample.push_back({line_, std::string(text_)});
     }
-    cells.push_back(cell);
-    if (end == std::string_view::npos) return;
-    line.remove_prefix(end + 1);
-  }
-}
-
-/// The next line that is neither blank nor a comment.
-std::optional<std::string_view> next_row(Input& input) {
-  while (const auto line = input.next_line()) {
-    if (!trim(*line).empty() && trim(*line).front() != '#') return line;
-  }
-  return std::nullopt;
-}
-
-void parse_row(const Row& cells, const Input& input, Size line, double* values) {
-  for (Size j = 0; j < std::ssize(cells); ++j) {
-    const std::optional<double> value = parse_number(cells[j]);
-    if (!value) {
-      refuse("{}, line {}, column {}: {} is not a number", input.name(), line, j + 1,
-             quote(cells[j]));
+    if (sample.empty()) return finish();
+    layout_ = find_layout(sample, lines_);
+    use_comments(sample);
+    choice_ = choose_columns(layout_, options_, input_);
+    numbers_.resize(layout_.columns.size());
+    for (Size i = layout_.claimed_rows ? 1 : 0; i < layout_.title; ++i) {
+      tell(options_, input_,
+           fmt::format("line {} is skipped as a title: {}", sample[i].number,
+                       quote(sample[i].text)));
     }
-    if (!std::isfinite(*value)) {
-      refuse("{}, line {}, column {}: {} is not finite", input.name(), line, j + 1,
-             quote(cells[j]));
+    for (Size i = layout_.body; i < std::ssize(sample); ++i)
+      add_row(sample[i].text, sample[i].number);
+    const bool all_numbers = std::ranges::count(layout_.columns, Column::text) +
+                                 std::ranges::count(layout_.columns, Column::empty) ==
+                             0;
+    while (next_row()) {
+      add_row(text_, line_);
+      if (all_numbers && comma_.number == 0) add_plain_rows();
     }
-    values[j] = *value;
+    first_line_ = sample[0].number;
+    return finish();
   }
-}
 
-/// Reads the rows after the first, which has `width` cells unless it gives the table's shape.
-Points read_rest(Input& input, std::optional<Size> width, char separator) {
-  GrowingRows rows;
-  Row cells;
-  while (const auto line = next_row(input)) {
-    if (rows.count() == 0 && !width) separator = separator_of(*line);
-    split(*line, separator, cells);
-    if (!width) width = std::ssize(cells);
-    if (std::ssize(cells) != *width) {
-      refuse("{}, line {}: this row has {} cells, but the rows above have {}", input.name(),
-             input.line_number(), cells.size(), *width);
+ private:
+  /// Moves to the next line that is neither empty nor a comment.
+  bool next_row() {
+    while (const auto line = lines_.next()) {
+      line_ = lines_.number();
+      text_ = *line;
+      const std::string_view bare = trim(text_);
+      if (std::ranges::all_of(bare, [](char c) {
+            return c == '"' || kSeparators.find(c) != std::string_view::npos;
+          }))
+        continue;
+      if (!is_comment(bare)) {
+        if (text_.find('"') != std::string_view::npos) join_quoted_lines();
+        return true;
+      }
+      if (comment_count_++ == 0) first_comment_ = line_;
+      if (!layout_.columns.empty()) {
+        check_comment(bare, line_);
+      } else if (comments_.size() < kSampleLines) {
+        comments_.push_back({line_, std::string(bare)});
+      }
     }
-    parse_row(cells, input, input.line_number(), rows.add(*width, input));
+    return false;
   }
-  return rows.release();
-}
 
-}  // namespace
-
-double* GrowingRows::add(Size width, const Input& input) {
-  if (count_ == rows_.rows()) {
-    const Size wanted = count_ + count_ / 2 + 1;
-    check_memory(8.0 * static_cast<double>(wanted) * static_cast<double>(width), input.name());
-    rows_.conservativeResize(wanted, width);  // A realloc, which moves pages and copies nothing.
+  /// A quoted cell may hold line breaks.
+  void join_quoted_lines() {
+    if (std::ranges::count(text_, '"') % 2 == 0 ||
+        std::ranges::all_of(kSeparators, [&](char c) { return cells_.split(text_, c); }))
+      return;
+    joined_ = text_;
+    for (bool open = true; open;) {
+      const auto more = lines_.next();
+      if (!more || std::ssize(joined_) > Lines::kMaxLine)
+        lines_.refuse_line(line_, "a quote is not closed");
+      joined_.append(" ").append(*more);
+      open = std::ranges::count(*more, '"') % 2 == 0;
+    }
+    tell(options_, input_,
+         fmt::format("lines {} to {} are one row, as a quoted cell runs over them", line_,
+                     lines_.number()));
+    text_ = joined_;
   }
-  return &rows_(count_++, 0);
-}
 
-Points GrowingRows::release() {
-  if (count_ > 0) rows_.conservativeResize(count_, rows_.cols());
-  return std::move(rows_);
-}
+  /// A name in the first column may start as a comment does.
+  void check_comment(std::string_view text, Size line) {
+    if (layout_.columns[0] != Column::text || !cells_.split(text, layout_.separator) ||
+        cells_.all().size() != layout_.columns.size())
+      return;
+    for (std::size_t j = 0; j < layout_.columns.size(); ++j) {
+      if (layout_.columns[j] == Column::numbers &&
+          content_of(cells_.all()[j], true) != Content::number)
+        return;
+    }
+    lines_.refuse_line(line,
+                       "{} could be a comment or a row; delete it, or put its first cell in quotes",
+                       quote(text));
+  }
 
-std::optional<double> parse_number(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
-}
+  /// Checks the comments among the sample. NumPy writes its header as one.
+  void use_comments(const std::vector<Line>& sample) {
+    for (const Line& comment : comments_) {
+      check_comment(comment.text, comment.number);
+      const bool just_above = layout_.body == 0 && comment.number + 1 == sample[0].number;
+      if (just_above && cells_.split(std::string_view(comment.text).substr(1), layout_.separator) &&
+          cells_.all().size() == layout_.columns.size() &&
+          std::ranges::all_of(cells_.all(),
+                              [](auto cell) { return content_of(cell, true) == Content::word; })) {
+        layout_.names.assign(cells_.all().begin(), cells_.all().end());
+      }
+    }
+  }
 
-Table read_text_table(Input& input, const ReadOptions& options) {
-  if (input.peek(3) == "\xEF\xBB\xBF") input.take(3);
-  const auto line = next_row(input);
-  if (!line) return {};
-  const std::string first(*line);
-  const Size first_line = input.line_number();
-  const char separator = separator_of(first);
-  Row cells;
-  split(first, separator, cells);
-  const Size width = std::ssize(cells);
-  if (std::ranges::none_of(cells, [](auto cell) { return parse_number(cell).has_value(); })) {
-    Table table{{cells.begin(), cells.end()}, read_rest(input, width, separator)};
-    if (table.values.rows() == 0) table.values.resize(0, width);
+  void add_row(std::string_view text, Size line) {
+    if (!cells_.split(text, layout_.separator)) lines_.refuse_line(line, "a quote is not closed");
+    const std::vector<std::string_view>& cells = cells_.all();
+    const std::size_t width = layout_.columns.size();
+    // A separator at the end of some rows and not of others is harmless.
+    for (std::size_t j = std::min(width, cells.size()); j < std::max(width, cells.size()); ++j) {
+      if (j < width ? layout_.columns[j] != Column::empty : !cells[j].empty()) {
+        lines_.refuse_line(line, "this row has {} cells, but the other rows have {}", cells.size(),
+                           width);
+      }
+    }
+    if (rows_.count() >= kMaxPoints)
+      lines_.refuse_line(line, "a table may have at most {} rows", kMaxPoints);
+    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
+    for (const Size j : choice_.coordinates) *values++ = value_at(j, line);
+    if (choice_.weights) *weights_.add(1, input_) = value_at(*choice_.weights, line);
+    if (choice_.coordinates.size() < width) watch_left_out(line);
+  }
+
+  /// Takes the coming rows for as long as they need none of add_row's care.
+  void add_plain_rows() {
+    const std::string_view text = lines_.ahead();
+    const char* const end = text.data() + text.size();
+    const char* row = text.data();
+    plain_.resize(layout_.columns.size());
+    Size count = 0;
+    for (const char* next = nullptr;
+         row < end && (next = read_plain_row(row, end, layout_.separator, plain_)) != nullptr;
+         row = next) {
+      ++count;
+      if (point_line_ == 0 && std::find(row, next, '.') != next)
+        point_line_ = lines_.number() + count;
+      double* values = rows_.add(std::ssize(choice_.coordinates), input_);
+      for (const Size j : choice_.coordinates) *values++ = plain_[j];
+      if (choice_.weights) *weights_.add(1, input_) = plain_[*choice_.weights];
+    }
+    lines_.skip(count, row - text.data());
+  }
+
+  /// The first lines may have misled us about a column that was left out.
+  void watch_left_out(Size line) {
+    for (std::size_t j = 0; j < std::min(layout_.columns.size(), cells_.all().size()); ++j) {
+      const Column kind = layout_.columns[j];
+      if (j == 0 && kind == Column::text && is_total(cells_.all()[0]))
+        total_ = {rows_.count(), line};
+      if (!options_.columns.empty() || kind == Column::numbers || kind == Column::index ||
+          !(parse_number(cells_.all()[j]) || parse_with_comma(cells_.all()[j])))
+        continue;
+      if (kind == Column::empty ||
+          (2 * ++numbers_[j] >= rows_.count() && rows_.count() > Size{kSampleLines})) {
+        lines_.refuse_line(
+            line,
+            "column {} has numbers here, but {} above; mend it, or choose columns with --columns",
+            j + 1, kind == Column::empty ? "empty cells" : "words");
+      }
+    }
+  }
+
+  double value_at(Size column, Size line) {
+    const std::string_view cell = column < std::ssize(cells_.all()) ? cells_.all()[column] : "";
+    const auto refuse_cell = [&](const std::string& cause) {
+      refuse("{}, line {}, column {}: {} (in row {} of the table)", input_.name(), line, column + 1,
+             cause, rows_.count());
+    };
+    std::optional<double> value = parse_number(cell);
+    if (value) {
+      if (point_line_ == 0 && cell.find('.') != std::string_view::npos) point_line_ = line;
+    } else if (layout_.separator != ' ' && (value = parse_with_comma(cell))) {
+      if (comma_.number == 0) comma_ = {line, std::string(cell)};
+      comma_is_sure_ = comma_is_sure_ || !may_group_thousands(cell);
+    } else {
+      refuse_cell(cell.empty() ? "the cell is empty" : quote(cell) + " is not a number");
+    }
+    if (!std::isfinite(*value)) refuse_cell(quote(cell) + " is not finite");
+    if (std::abs(*value) > kMaxCoordinate) refuse_cell(quote(cell) + " is past the limit of 1e150");
+    if (point_line_ != 0 && comma_.number != 0) {
+      refuse_cell(
+          fmt::format("line {} has a point in a number and line {} a comma, so {} has two readings",
+                      point_line_, comma_.number, quote(cell)));
+    }
+    return *value;
+  }
+
+  Table finish() {
+    if (comma_.number != 0 && !comma_is_sure_) {
+      lines_.refuse_line(comma_.number,
+                         "the comma in {} could be decimal or separate thousands; save the table "
+                         "with decimal points and no grouping",
+                         quote(comma_.text));
+    }
+    if (total_.first > 1 && total_.first == rows_.count()) {
+      lines_.refuse_line(
+          total_.second,
+          "the last row could be a point or the totals; delete it, or give it another name");
+    }
+    if (comment_count_ > 0)
+      tell(options_, input_,
+           fmt::format("comment lines skipped: {}, from line {}", comment_count_, first_comment_));
+    Size first = 0;
+    if (layout_.claimed_rows) {
+      const Size read_as_row = layout_.body == 0 ? 1 : 0;
+      if (*layout_.claimed_rows == rows_.count() - read_as_row) {
+        first = read_as_row;
+        tell(options_, input_,
+             fmt::format("line {} is skipped, as it gives the numbers of rows and columns",
+                         first_line_));
+      } else if (read_as_row == 0) {
+        lines_.refuse_line(
+            first_line_,
+            "this is not a row like the others, nor their number and width, since {} rows follow",
+            rows_.count());
+      }
+    }
+    Table table{
+        {}, rows_.release(first, std::ssize(choice_.coordinates)), weights_.release(first, 1)};
+    for (const Size j : choice_.coordinates) {
+      if (!layout_.names.empty()) table.names.push_back(layout_.names[j]);
+    }
     return table;
   }
 
-  std::vector<double> head(width);
-  parse_row(cells, input, first_line, head.data());
-  const bool may_be_shape =
-      width == 2 && first.find_first_not_of("0123456789 \t") == std::string::npos;
-  Points rows = read_rest(input, may_be_shape ? std::nullopt : std::optional(width), separator);
-  const Size count = rows.rows();
-  if (may_be_shape && count > 0 && head[0] == static_cast<double>(count) &&
-      head[1] == static_cast<double>(rows.cols())) {
-    if (options.note) {
-      options.note(fmt::format("{}, line {}: skipped, as it gives the numbers of rows and columns",
-                               input.name(), first_line));
-    }
-    return {{}, std::move(rows)};
-  }
-  if (count > 0 && rows.cols() != width) {
-    refuse("{}, line {}: this row has 2 cells, but the {} rows below have {}", input.name(),
-           first_line, count, rows.cols());
-  }
-  rows.conservativeResize(count + 1, width);
-  std::copy_backward(rows.data(), rows.data() + count * width, rows.data() + rows.size());
-  std::ranges::copy(head, rows.data());
-  return {{}, std::move(rows)};
+  Input& input_;
+  const ReadOptions& options_;
+  Lines lines_;
+  std::string_view text_;
+  Size line_ = 0;
+  std::string joined_;
+  Cells cells_;
+  std::vector<double> plain_;
+
+  Layout layout_;
+  ColumnChoice choice_;
+  Size first_line_ = 0;
+  Growing<Points> rows_;
+  Growing<Vector> weights_;
+  std::vector<Size> numbers_;  ///< How many were seen in each column of text.
+
+  std::pair<Size, Size> total_;  ///< The row and the line of the latest that is named as a total.
+  std::vector<Line> comments_;   ///< Those met before the layout was known.
+  Size comment_count_ = 0;
+  Size first_comment_ = 0;
+  Size point_line_ = 0;  ///< The first with a decimal point.
+  Line comma_{};         ///< The first cell with a decimal comma.
+  bool comma_is_sure_ = false;
+};
+
+}  // namespace
+
+Table read_text_table(Input& input, const ReadOptions& options) {
+  return TableReader(input, options).read();
 }
 
 }  // namespace quantree

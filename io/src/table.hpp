@@ -5,28 +5,15 @@
 
 namespace quantree {
 
+/// The chosen columns of a file.
 struct Table {
-  std::vector<std::string> names;  ///< Empty without a header.
+  std::vector<std::string> names;  ///< Of the columns of `values`. Empty without a header.
   Points values;
+  Vector weights{};
 };
 
-/// Gathers values whose number is not known in advance, without ever holding two copies of them.
-class GrowingRows {
- public:
-  /// Room for one more row of `width` values. Every row must be as wide.
-  double* add(Size width, const Input& input);
-  [[nodiscard]] Size count() const { return count_; }
-  Points release();
-
- private:
-  Points rows_;
-  Size count_ = 0;
-};
-
-/// The number that `text` spells, and nothing more.
-std::optional<double> parse_number(std::string_view text);
-
-/// Reads numbers separated by commas, semicolons, tabs or spaces, below an optional header.
+/// Reads a table of text, in any of the forms that docs/formats.md lists. No value is NaN or
+/// infinite.
 Table read_text_table(Input& input, const ReadOptions& options);
 
 }  // namespace quantree

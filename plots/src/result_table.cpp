@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "cells.hpp"
-#include "input.hpp"
-#include "table.hpp"
+#include "lines.hpp"
+#include "numbers.hpp"
 
 namespace quantree {
 namespace {
@@ -60,11 +60,12 @@ ResultRows read_results(const std::filesystem::path& path) {
   Cells cells;
   Columns names;
   ResultRows rows;
-  while (const auto line = input.next_line()) {
+  Lines lines(input);
+  while (const auto line = lines.next()) {
     if (trim(*line).empty()) continue;
     if (!cells.split(*line, ',') || (!names.empty() && cells.all().size() != names.size())) {
       refuse("{}, line {}: this row does not have a cell for each column", input.name(),
-             input.line_number());
+             lines.number());
     }
     if (names.empty()) {
       names.assign(cells.all().begin(), cells.all().end());

@@ -22,7 +22,17 @@ State first_state(const Problem& problem) {
           "the checkpoint is of another problem: its source, size, method, effort, samples, power, "
           "start or seed differs");
     }
-    return *options.resume;
+    const State& state = *options.resume;
+    const auto fits = [&](const Points& points) {
+      return points.rows() <= options.size && points.cols() == source.dim() &&
+             in_range(rows_of(points).flat());
+    };
+    if (state.points.rows() == 0 || !fits(state.points) ||
+        (state.best.rows() > 0 && !fits(state.best)) || state.stage < 0 || state.step < 0 ||
+        state.ending < 0 || state.ending > 1 + static_cast<Size>(StopReason::budget)) {
+      refuse("the checkpoint is damaged");
+    }
+    return state;
   }
   State state{.problem = hash, .points = options.start};
   if (state.points.rows() > 0 && as_data(source) == nullptr) {

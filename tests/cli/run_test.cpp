@@ -123,7 +123,7 @@ BOOST_AUTO_TEST_CASE(a_changed_experiment_is_refused) {
   BOOST_CHECK_EQUAL(
       json("run " +
            write("sub/c.ini",
-                 "; Hello\r\nCommand=OPTIMIZE\r\ndata=d.csv\r\nSize=1 # one\r\n"))["reused"],
+                 "; Hello\r\nCommand=\"OPTIMIZE\"\r\ndata=d.csv\r\nSize=1 # one\r\n"))["reused"],
       1);
   write("sub/d.csv", "1\n3\n");
   check_refused("run sub/c.ini", "other input files");

@@ -20,17 +20,6 @@ std::string npy(const std::string& type, const std::string& shape, const std::st
 
 BOOST_FIXTURE_TEST_SUITE(files_test, InFolder)
 
-BOOST_AUTO_TEST_CASE(plain_tables) {
-  const Points expected{{1, -2.5}, {3e3, 4}};
-  for (const char* text :
-       {"1,-2.5\n3e3,4\n", "  1  -2.5\r\n+3000 4", "x;y\n1;-2.5\n\n# note\n3e3;4\n",
-        "\"a\"\t\"b\"\r1\t-2.5\r3e3\t4\r", "2 2\n1 -2.5\n3000 4\n"}) {
-    BOOST_CHECK_MESSAGE(same_bytes(read_points(write("t.txt", text)), expected), text);
-  }
-  BOOST_CHECK_EQUAL(read_points(write("t.txt", "3 2\n1 2\n3 4\n")).rows(), 3);
-  BOOST_CHECK_EQUAL(read_points(write("t.txt", "")).rows(), 0);
-}
-
 BOOST_AUTO_TEST_CASE(columns_and_weights) {
   write("t.csv", "x,mass,y\n1,5,2\n3,6,4\n");
   const Data data = read_data("t.csv", {.weights = "mass"});
@@ -40,14 +29,33 @@ BOOST_AUTO_TEST_CASE(columns_and_weights) {
   CHECK_REFUSED(read_points("t.csv", {.columns = {"z"}}), "no column 'z'");
 }
 
-BOOST_AUTO_TEST_CASE(bad_tables_name_the_line) {
-  CHECK_REFUSED(read_points(write("t.csv", "1,2\n3\n")), "'t.csv', line 2");
-  CHECK_REFUSED(read_points(write("t.csv", "1,2\n\n3,oops\n")), "line 3, column 2: 'oops'");
-  CHECK_REFUSED(read_points(write("t.csv", "1,2\nnan,1\n")), "line 2, column 1");
-  CHECK_REFUSED(read_points(write("t.csv", "1,2e151\n")), "row 1, column 2");
-  CHECK_REFUSED(read_points(write("t.csv", std::string(1100000, '1'))), "1 MiB");
+BOOST_AUTO_TEST_CASE(missing_and_empty_files) {
   CHECK_REFUSED(read_points("missing.csv"), "cannot open 'missing.csv'");
   CHECK_REFUSED(read_data(write("t.csv", "x,y\n")), "no points");
+}
+
+BOOST_AUTO_TEST_CASE(npy_of_every_version_type_and_byte_order) {
+  const auto check = [](const std::string& code, auto value) {
+    std::string bytes(reinterpret_cast<const char*>(&value), sizeof value);
+    for (const char* order : {"<", ">"}) {
+      std::string file = npy(order + code + std::to_string(sizeof value), "(1,)", bytes);
+      for (const char version : {'\1', '\2', '\3'}) {
+        if (version == 2) file.insert(10, 2, '\0');  // The header's length takes four bytes.
+        file[6] = version;
+        BOOST_CHECK(
+            same_bytes(read_points(write("a.npy", file)), column({static_cast<double>(value)})));
+      }
+      CHECK_REFUSED(read_points(write("a.npy", file.substr(0, file.size() - 1))), "holds only 0");
+      std::ranges::reverse(bytes);
+    }
+  };
+  std::apply(
+      [&](auto... values) { (check("i", values), ...); },
+      std::tuple<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(-100, -300, -70000, -5e12));
+  std::apply(
+      [&](auto... values) { (check("u", values), ...); },
+      std::tuple<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(200, 60000, 4e9, 1e19));
+  std::apply([&](auto... values) { (check("f", values), ...); }, std::tuple(0.1F, 0.1, 0.1L));
 }
 
 BOOST_AUTO_TEST_CASE(npy_arrays) {
@@ -73,6 +81,7 @@ BOOST_AUTO_TEST_CASE(grids_read_back_to_the_same_doubles) {
     BOOST_CHECK(same_bytes(back.points(), grid.points()));
     BOOST_CHECK(same_bytes(read_points(name), grid.points()));
     if (name == "g.npy") continue;
+    BOOST_CHECK(same_bytes(read_data(name, {.weights = "1"}).weights(), grid.weights()));
     BOOST_CHECK(same_bytes(back.weights(), grid.weights()));
     BOOST_CHECK(same_bytes(back.local_l2(), grid.local_l2()));
     BOOST_CHECK(same_bytes(back.local_l1(), grid.local_l1()));

@@ -12,7 +12,8 @@
 namespace quantree {
 
 struct ReadOptions {
-  /// The coordinate columns, by name or by number from 1. Empty for all but the weights.
+  /// The coordinate columns, by name or by number from 1. Empty for all that hold numbers, but the
+  /// weights.
   std::vector<std::string> columns{};
   /// The column of weights, by name or by number from 1. Empty for none.
   std::string weights{};
@@ -28,7 +29,7 @@ Points read_points(const std::filesystem::path& path, const ReadOptions& options
 Data read_data(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// Reads a grid in any format. A .npy array or a plain table gives a grid without statistics.
-Grid read_grid(const std::filesystem::path& path);
+Grid read_grid(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// Writes *.csv, *.npy, or the published layout for *.grid and *_nopti. The file appears whole or
 /// not at all. Throws InputError for another name, or if the format needs statistics that the grid

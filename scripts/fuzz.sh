@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# fuzz.sh [SECONDS [READER...]]: runs libFuzzer on each reader, all at once, under AddressSanitizer
+# and UBSan. Logs, and any input that breaks a reader, are left in build-fuzz/READER/.
+set -euo pipefail
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+
+seconds=${1:-600}
+readers=("${@:2}")
+((${#readers[@]} > 0)) || readers=(table npy grid config checkpoint)
+install_packages "${build_packages[@]}" clang-16 libclang-rt-16-dev
+configure fuzz
+build fuzz fuzzers
+
+fuzz() {
+  mkdir -p "$root/build-fuzz/$1/corpus"
+  cd "$root/build-fuzz/$1"
+  "../bin/fuzz_$1" -max_total_time="$seconds" -max_len=2048 -timeout=20 \
+    corpus "$root/tests/fuzz/$1" >log 2>&1 || { echo "$1: failed; see $PWD/log"; return 1; }
+  echo "$1: $(tail -n 1 log)"
+}
+
+jobs=()
+for reader in "${readers[@]}"; do
+  fuzz "$reader" &
+  jobs+=($!)
+done
+status=0
+for job in "${jobs[@]}"; do wait "$job" || status=1; done
+exit $status

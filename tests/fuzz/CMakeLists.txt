@@ -1,0 +1,18 @@
+# Only the modules that read files are instrumented, which keeps the build short.
+set(checks -fsanitize=address,undefined -fno-sanitize-recover=all)
+foreach(module core io experiments)
+  target_compile_options(quantree_${module} PRIVATE ${checks} -fsanitize=fuzzer-no-link)
+  target_compile_definitions(quantree_${module} PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(quantree_${module} INTERFACE ${checks})
+endforeach()
+
+add_custom_target(fuzzers)
+foreach(reader table npy grid config checkpoint)
+  add_executable(fuzz_${reader} fuzzer.cpp)
+  quantree_configure(fuzz_${reader})
+  quantree_use(fuzz_${reader} core io experiments)
+  target_compile_definitions(fuzz_${reader} PRIVATE QUANTREE_READER="${reader}")
+  target_compile_options(fuzz_${reader} PRIVATE ${checks} -fsanitize=fuzzer)
+  target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
+  add_dependencies(fuzzers fuzz_${reader})
+endforeach()

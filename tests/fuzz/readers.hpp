@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <fstream>
+
+#include "config.hpp"
+#include "quantree/quantree.hpp"
+
+namespace quantree::test {
+
+inline void require(bool holds) {
+  if (!holds) throw std::logic_error("a reader let bad values through");
+}
+
+/// Gives `bytes` to one reader, as a file in the current folder. The reader may accept them, or
+/// throw InputError. Anything else is a fault.
+inline void feed(std::string_view reader, std::string_view bytes) {
+  const auto file = [&](const char* name) {
+    std::filesystem::remove(name);  // Truncating a file can wait for the disk.
+    std::ofstream(name, std::ios::binary) << bytes;
+    return std::filesystem::path(name);
+  };
+  const auto attempt = [](const auto& read) {
+    try {
+      read();
+    } catch (const InputError& error) {
+      require(std::string_view(error.what()).find('\n') == std::string_view::npos);
+    }
+  };
+  if (reader == "table" || reader == "npy") {
+    const auto path = file(reader == "npy" ? "input.npy" : "input.txt");
+    attempt([&] { require(read_points(path).allFinite()); });
+    attempt([&] { require(read_data(path, {.columns = {"2", "1"}, .weights = "3"}).dim() == 2); });
+    attempt([&] { require(read_data(path, {.weights = "1"}).weights().minCoeff() >= 0); });
+  } else if (reader == "grid") {
+    for (const char* name : {"input.csv", "input.grid", "2_2_nopti"}) {
+      const auto path = file(name);
+      attempt([&] { require(read_grid(path).size() > 0); });
+      attempt([&] { require(read_data(path, {.weights = "1"}).rows().allFinite()); });
+    }
+  } else if (reader == "config") {
+    attempt([&] {
+      const Config config(file("input.ini"));
+      const Size last = config.count() - 1;
+      require(!config.text().empty() && (last == 0 || config.name(0) != config.name(last)));
+      require(config.settings(last).integer("size", 1) >= 1);
+    });
+  } else {
+    require(reader == "checkpoint");
+    attempt([&] {
+      require(8 * read_checkpoint(file("input.ckpt")).points.size() < std::ssize(bytes));
+    });
+  }
+}
+
+}  // namespace quantree::test
