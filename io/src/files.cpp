@@ -19,6 +19,7 @@ Table read_array(Input& input, const ReadOptions& options) {
   }
   const ColumnChoice choice =
       choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
+  if (table.values.rows() == 0) return {{}, Points(0, std::ssize(choice.coordinates))};
   if (choice.weights) table.weights = table.values.col(*choice.weights);
   if (choice.weights || !options.columns.empty())
     table.values = Points(table.values(Eigen::all, choice.coordinates));
