@@ -4,6 +4,8 @@ project(quantree VERSION 0.1.0 LANGUAGES CXX
 
 option(QUANTREE_BUILD_TOOLS "Build the quantree program" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(QUANTREE_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)
+option(QUANTREE_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_PEERS "Build the comparison with nanoflann" OFF)
 option(QUANTREE_BUILD_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)
 option(QUANTREE_WERROR "Treat warnings as errors" OFF)
@@ -16,6 +18,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
+include(GNUInstallDirs)
 include(cmake/Modules.cmake)
 
 find_package(Boost 1.74 REQUIRED)
@@ -29,6 +32,14 @@ add_subdirectory(core)
 add_subdirectory(nns)
 add_subdirectory(quantization)
 add_subdirectory(io)
+
+if(QUANTREE_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
+if(SKBUILD)
+  return()  # A wheel holds the Python module alone.
+endif()
+include(cmake/Libraries.cmake)
 
 if(QUANTREE_BUILD_TOOLS OR QUANTREE_BUILD_TESTS OR QUANTREE_BUILD_FUZZERS)
   find_package(Boost 1.74 REQUIRED COMPONENTS filesystem iostreams program_options)
@@ -46,4 +57,8 @@ endif()
 
 if(QUANTREE_BUILD_FUZZERS)
   add_subdirectory(tests/fuzz)
+endif()
+
+if(QUANTREE_INSTALL)
+  include(cmake/Install.cmake)
 endif()

@@ -4,6 +4,8 @@ function(quantree_configure target)
   # A squared distance is defined without fused multiply-adds, so the compiler may not add any.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno
                                            -Wall -Wextra -Wpedantic -Wshadow)
+  # A project that includes this one without a build type would get a search many times slower.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O2>)
   if(QUANTREE_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
@@ -24,7 +26,7 @@ endfunction()
 # module is not on its include path.
 function(quantree_use target)
   foreach(module IN LISTS ARGN)
-    target_link_libraries(${target} PUBLIC quantree::${module})
+    target_link_libraries(${target} PUBLIC quantree_${module})
     target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/${module}/src)
   endforeach()
   target_link_libraries(${target} PRIVATE fmt::fmt Boost::headers)
@@ -35,7 +37,6 @@ function(quantree_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
   list(TRANSFORM arg_SOURCES PREPEND src/)
   add_library(quantree_${name} STATIC ${arg_SOURCES})
-  add_library(quantree::${name} ALIAS quantree_${name})
   target_include_directories(quantree_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     PRIVATE src)

@@ -51,8 +51,14 @@ build() {
 # Puts a virtual environment with the packages of a requirements file first on the PATH.
 use_python() {
   local environment="$root/build/venv"
-  install_packages python3 python3-venv
+  install_packages python3 python3-dev python3-venv
   [[ -x $environment/bin/pip ]] || python3 -m venv "$environment"
   "$environment/bin/pip" install --quiet --disable-pip-version-check -r "$1" >&2
   PATH="$environment/bin:$PATH"
+}
+
+# configure_with_python PRESET [CMAKE_ARGUMENT...]
+configure_with_python() {
+  use_python "$root/scripts/requirements.txt"
+  configure "$@" -DQUANTREE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$root/build/venv/bin/python"
 }

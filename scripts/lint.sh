@@ -5,15 +5,15 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 cd "$root"
 
 install_packages "${build_packages[@]}" git libnanoflann-dev clang-format-16 clang-tidy-16
-use_python scripts/lint-requirements.txt
+use_python scripts/requirements.txt
 files() { git ls-files -z --cached --others --exclude-standard -- "$@"; }
 
 files '*.cpp' '*.hpp' | xargs -0 clang-format-16 --dry-run --Werror
 ruff format --check --quiet
 ruff check --quiet
-files '*.py' ':!tests' | xargs -0 mypy
+files '*.py' '*.pyi' ':!tests' | xargs -0 mypy
 
-configure release -B build/lint -DQUANTREE_BUILD_PEERS=ON
+configure_with_python release -B build/lint -DQUANTREE_BUILD_PEERS=ON
 # The kernels are the same source for every SIMD target, so one is enough to read.
 files '*.cpp' | xargs -0 -n 1 -P "$(getconf _NPROCESSORS_ONLN)" \
   clang-tidy-16 -p build/lint --quiet --extra-arg=-DHWY_COMPILE_ONLY_STATIC \

@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 preset=${1:-release}
 install_packages "${build_packages[@]}"
-configure "$preset"
+if [[ $preset == release ]]; then configure_with_python release; else configure "$preset"; fi
 build "$preset"
 cd "$root"
 ctest --preset "$preset" --parallel "$(getconf _NPROCESSORS_ONLN)"

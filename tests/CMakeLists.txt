@@ -31,3 +31,14 @@ quantree_test(cli commands resume run safety)
 add_dependencies(test_cli quantree_cli)
 target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(test_cli PRIVATE QUANTREE_PROGRAM="$<TARGET_FILE:quantree_cli>")
+
+if(QUANTREE_INSTALL AND QUANTREE_BUILD_TOOLS AND NOT QUANTREE_SANITIZE)
+  add_test(NAME package.installed
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/package/installed.sh ${PROJECT_BINARY_DIR})
+endif()
+
+if(QUANTREE_BUILD_PYTHON)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND Python::Interpreter -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  set_tests_properties(python PROPERTIES ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+endif()

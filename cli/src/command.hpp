@@ -24,6 +24,12 @@ Command plot_command();
 Command run_command();
 Command search_command();
 
+/// In the order that help lists them.
+std::vector<Command> commands();
+
+/// The flags that every command has.
+Flags common_flags();
+
 /// Reads the arguments that follow the command's name.
 Settings parse(const Command& command, const std::vector<std::string>& arguments);
 

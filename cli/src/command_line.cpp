@@ -10,12 +10,7 @@ namespace {
 namespace po = boost::program_options;
 
 Flags all_flags(const Command& command) {
-  return join({command.flags,
-               run_flags(),
-               {{"json", "", "print the result as JSON"},
-                {"quiet", "", "print no progress and no notes", Holds::plain, 'q'},
-                {"help", "", "print this help", Holds::plain, 'h'},
-                {"version", "", "print the version"}}});
+  return join({command.flags, common_flags()});
 }
 
 po::options_description declare(const Flags& flags) {
@@ -37,6 +32,19 @@ po::options_description declare(const Flags& flags) {
 }
 
 }  // namespace
+
+std::vector<Command> commands() {
+  return {optimize_command(), evaluate_command(), search_command(),
+          bench_command(),    run_command(),      plot_command()};
+}
+
+Flags common_flags() {
+  return join({run_flags(),
+               {{"json", "", "print the result as JSON"},
+                {"quiet", "", "print no progress and no notes", Holds::plain, 'q'},
+                {"help", "", "print this help", Holds::plain, 'h'},
+                {"version", "", "print the version"}}});
+}
 
 Settings parse(const Command& command, const std::vector<std::string>& arguments) {
   const Flags flags = all_flags(command);

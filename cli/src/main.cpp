@@ -26,8 +26,7 @@ std::string overview(const std::vector<Command>& commands) {
 }
 
 void dispatch(const std::vector<std::string>& words) {
-  const std::vector commands{optimize_command(), evaluate_command(), search_command(),
-                             bench_command(),    run_command(),      plot_command()};
+  const std::vector<Command> commands = quantree::commands();
   if (words.empty()) refuse("a command is missing: quantree --help lists them");
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help")
     return print(overview(commands));

@@ -31,7 +31,7 @@ Images draw_results(const Settings& settings) {
   std::vector<ResultPlot> plots = plots_of(read_results(file), settings.text("title", ""));
   if (plots.empty()) refuse("{} has no results to draw", describe(file));
   if (settings.has("kind")) {
-    std::vector<std::string_view> names;
+    std::vector<std::string> names;
     names.reserve(plots.size());
     for (const ResultPlot& plot : plots) names.push_back(plot.name);
     plots = {plots[settings.choice("kind", names)]};

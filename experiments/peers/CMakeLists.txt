@@ -8,7 +8,7 @@ target_link_libraries(peer_nanoflann PRIVATE nanoflann::nanoflann)
 
 add_library(peer_quantree MODULE quantree_bridge.cpp)
 quantree_configure(peer_quantree)
-target_link_libraries(peer_quantree PRIVATE quantree::nns hwy::hwy)
+target_link_libraries(peer_quantree PRIVATE quantree_nns hwy::hwy)
 
 set_target_properties(peer_nanoflann peer_quantree PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/peers)

@@ -33,11 +33,9 @@ Flags trial_flags() {
 }
 
 Request request_of(const Settings& settings, const Note& note) {
-  Request request{
-      make_distribution(settings, note), settings.integer("size", 1, {}, kMaxPoints),
-      settings.integer("queries", 1, kDefaultQueries),
-      settings.has("codebook") && settings.choice("codebook", {"random", "optimal"}) == 1,
-      settings.seed()};
+  Request request{make_distribution(settings, note), settings.integer("size", 1, {}, kMaxPoints),
+                  settings.integer("queries", 1, kDefaultQueries),
+                  settings.word("codebook", "random") == "optimal", settings.seed()};
   const Size dim = request.law->dim();
   for (const std::string& backend :
        settings.has("backend") ? settings.list("backend") : backend_names(dim)) {

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "quantree/nns/backends.hpp"
+#include "quantree/quantization/optimize.hpp"
 
 namespace quantree {
 namespace {
@@ -22,6 +22,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     }
   }
   return row.back();
+}
+
+template <class Enum>
+std::vector<std::string> names_up_to(Enum last) {
+  std::vector<std::string> names;
+  for (int i = 0; i <= static_cast<int>(last); ++i)
+    names.emplace_back(name_of(static_cast<Enum>(i)));
+  return names;
 }
 
 }  // namespace
@@ -84,6 +92,18 @@ Flags run_flags() {
       {"seed", "S", "the random seed (default 0)"},
       {"threads", "T", "the number of threads (default all)"},
   };
+}
+
+std::vector<std::string> choices_of(std::string_view flag) {
+  if (flag == "method") return names_up_to(Method::newton);
+  if (flag == "effort") return names_up_to(Effort::record);
+  if (flag == "distribution") return {"gaussian", "uniform"};
+  if (flag == "codebook") return {"random", "optimal"};
+  if (flag == "friends") return {"exact", "fast"};
+  if (flag != "backend") return {};
+  std::vector<std::string> names = backend_names();
+  names.emplace(names.begin(), "auto");
+  return names;
 }
 
 Flags join(std::initializer_list<Flags> groups) {

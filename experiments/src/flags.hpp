@@ -39,6 +39,9 @@ Flags optimize_flags();
 /// The seed and the threads.
 Flags run_flags();
 
+/// The words that a flag such as --method takes, in the order of their enum if they have one.
+std::vector<std::string> choices_of(std::string_view flag);
+
 Flags join(std::initializer_list<Flags> groups);
 
 /// `known` is not empty.

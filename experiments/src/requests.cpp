@@ -45,11 +45,8 @@ std::unique_ptr<Source> make_gaussian(const Settings& settings, const Note& note
 
 /// The value of an enum that a flag names, or `fallback`.
 template <class Enum>
-Enum named(const Settings& settings, const std::string& name, Enum fallback, Enum last) {
-  if (!settings.has(name)) return fallback;
-  std::vector<std::string_view> names;
-  for (int i = 0; i <= static_cast<int>(last); ++i) names.push_back(name_of(static_cast<Enum>(i)));
-  return static_cast<Enum>(settings.choice(name, names));
+Enum named(const Settings& settings, const std::string& name, Enum fallback) {
+  return settings.has(name) ? static_cast<Enum>(settings.choice(name, choices_of(name))) : fallback;
 }
 
 }  // namespace
@@ -67,7 +64,7 @@ std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, 
 
 std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& note,
                                           Size default_dim) {
-  if (settings.choice("distribution", {"gaussian", "uniform"}) == 0) {
+  if (settings.choice("distribution", choices_of("distribution")) == 0) {
     return make_gaussian(settings, note, default_dim);
   }
   settings.forbid({"mean", "covariance"}, "--distribution uniform");
@@ -77,16 +74,10 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
 }
 
 IndexOptions index_options(const Settings& settings) {
-  const std::vector<std::string> backends = backend_names();
-  std::vector<std::string_view> choices{"auto"};
-  choices.insert(choices.end(), backends.begin(), backends.end());
-  const std::string_view backend =
-      choices[settings.has("backend") ? settings.choice("backend", choices) : 0];
-  const bool fast = settings.has("friends") && settings.choice("friends", {"exact", "fast"}) == 1;
-  return {.backend = std::string(backend),
+  return {.backend = settings.word("backend", "auto"),
           .leaf_size = settings.integer("leaf-size", 1, 0, kMaxLeafSize),
           .branches = settings.integer("branches", 2, 0, kMaxBranches),
-          .friends = fast ? Friends::fast : Friends::exact,
+          .friends = settings.word("friends", "exact") == "fast" ? Friends::fast : Friends::exact,
           .threads = settings.threads()};
 }
 
@@ -100,8 +91,8 @@ OptimizeOptions optimize_options(const Settings& settings, const Note& note) {
   const double limit = settings.number("time-limit", std::numeric_limits<double>::infinity());
   if (limit <= 0) throw SettingError("time-limit", fmt::format(" must be positive, not {}", limit));
   return {.size = settings.integer("size", 1, {}, kMaxPoints),
-          .method = named(settings, "method", Method::automatic, Method::newton),
-          .effort = named(settings, "effort", Effort::standard, Effort::record),
+          .method = named(settings, "method", Method::automatic),
+          .effort = named(settings, "effort", Effort::standard),
           .power = power_of(settings),
           .start = settings.has("start")
                        ? read_grid(settings.text("start"), {.note = note}).points()

@@ -87,12 +87,17 @@ std::vector<double> Settings::numbers(const std::string& name) const {
   return values;
 }
 
-Size Settings::choice(const std::string& name, const std::vector<std::string_view>& choices) const {
+Size Settings::choice(const std::string& name, const std::vector<std::string>& choices) const {
   const auto found = std::ranges::find(choices, text(name));
   if (found == choices.end()) {
     refuse_flag(name, " must be one of {}, not {}", fmt::join(choices, ", "), quote(text(name)));
   }
   return found - choices.begin();
+}
+
+std::string Settings::word(const std::string& name, const std::string& fallback) const {
+  const std::vector<std::string> choices = choices_of(name);
+  return has(name) ? choices[choice(name, choices)] : fallback;
 }
 
 std::uint64_t Settings::seed() const {

@@ -46,8 +46,9 @@ class Settings {
   [[nodiscard]] std::vector<std::string> list(const std::string& name) const;
   [[nodiscard]] std::vector<double> numbers(const std::string& name) const;
   /// The position of the value among `choices`.
-  [[nodiscard]] Size choice(const std::string& name,
-                            const std::vector<std::string_view>& choices) const;
+  [[nodiscard]] Size choice(const std::string& name, const std::vector<std::string>& choices) const;
+  /// The value, which must be one of choices_of(name), or `fallback`.
+  [[nodiscard]] std::string word(const std::string& name, const std::string& fallback) const;
 
   [[nodiscard]] std::uint64_t seed() const;
   [[nodiscard]] int threads() const;

@@ -1,0 +1,24 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
+  OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE src/module.cpp src/quantize.cpp src/search.cpp)
+quantree_configure(_core)
+quantree_use(_core core nns quantization io)
+target_compile_definitions(_core PRIVATE QUANTREE_VERSION="${PROJECT_VERSION}")
+# Other extension modules may hold their own Eigen, built with other flags.
+target_link_options(_core PRIVATE LINKER:--exclude-libs,ALL)
+
+if(SKBUILD)
+  install(TARGETS _core LIBRARY DESTINATION quantree)
+else()
+  # Makes this folder of the build an importable copy of the package, for the tests.
+  set(package ${CMAKE_CURRENT_BINARY_DIR}/quantree)
+  set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+  file(GLOB files CONFIGURE_DEPENDS quantree/*.py)
+  foreach(file IN LISTS files)
+    cmake_path(GET file FILENAME name)
+    configure_file(${file} ${package}/${name} COPYONLY)
+  endforeach()
+endif()

@@ -1,0 +1,33 @@
+"""Vector quantization and exact nearest-neighbour search.
+
+`optimize` finds the points that best stand for a distribution or a data set, and `Index` finds
+nearest neighbours. `KMeans` is a scikit-learn estimator, and needs `quantree[sklearn]`.
+Bad input raises ValueError.
+"""
+
+from typing import TYPE_CHECKING
+
+from . import _core
+from ._grid import Grid
+from ._index import Index
+from ._optimize import optimize
+from ._sources import Gaussian, Uniform
+
+__version__: str = _core.version
+__all__ = ["Gaussian", "Grid", "Index", "Uniform", "optimize"]
+
+# A pickle names its class by this module, so that the private ones are free to change.
+for _public in (Gaussian, Grid, Index, Uniform):
+    _public.__module__ = __name__
+
+if TYPE_CHECKING:
+    from ._kmeans import KMeans as KMeans
+else:
+
+    def __getattr__(name: str) -> type:
+        """Import scikit-learn only for those who use KMeans."""
+        if name != "KMeans":
+            raise AttributeError(f"module 'quantree' has no attribute {name!r}")
+        from ._kmeans import KMeans
+
+        return KMeans

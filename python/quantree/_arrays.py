@@ -1,0 +1,49 @@
+"""From what users pass to what the library takes."""
+
+import numbers
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def real(values: ArrayLike, name: str) -> Array:
+    """Return the values as aligned float64 in C order, copied only if need be."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} must not have masked values")
+    array = np.asarray(values)
+    if array.dtype.kind in "biufO":
+        try:
+            return np.require(array, np.float64, "CA")
+        except TypeError:
+            pass
+    raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
+
+
+def rows(values: ArrayLike, name: str) -> Array:
+    """Return one point per row. A flat array is points on the line."""
+    array = real(values, name)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"{name} must have 1 or 2 dimensions, not {array.ndim}")
+    return array if array.ndim == 2 else array.reshape(-1, 1)
+
+
+def vector(values: ArrayLike | None, name: str) -> Array:
+    """Return a flat array, which is empty for None."""
+    array = np.empty(0) if values is None else real(values, name)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must have 1 dimension, not {array.ndim}")
+    return array
+
+
+def whole(value: object, name: str, least: int, bits: int = 63) -> int:
+    """Return an integer that fits in so many bits. It may be written like 1e6."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, numbers.Integral) or not least <= int(value) < 2**bits:
+        raise ValueError(
+            f"{name} must be a whole number from {least} to 2^{bits} - 1, not {value!r}"
+        )
+    return int(value)

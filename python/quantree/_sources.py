@@ -1,0 +1,62 @@
+"""The distributions that `optimize` takes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, real, vector, whole
+
+
+def _dimension(dim: int | None, *arrays: Array) -> int:
+    lengths = [len(array) for array in arrays if array.ndim > 0]
+    if dim is None and not lengths:
+        raise ValueError("give the dimension, or an array that has it")
+    return lengths[0] if dim is None else whole(dim, "dim", 1)
+
+
+def _coordinates(values: Array, dim: int, name: str) -> Array:
+    if values.ndim > 0 and len(vector(values, name)) != dim:
+        raise ValueError(f"{name} has {len(values)} numbers, but the dimension is {dim}")
+    return np.full(dim, values)
+
+
+class Gaussian:
+    """A normal distribution: N(0, I) unless a mean or a covariance is given.
+
+    `dim` may be left out if an array gives it. One number stands for every coordinate of the mean,
+    or for the variance in every direction. The covariance may be singular, but must be symmetric
+    and have no negative eigenvalue.
+    """
+
+    def __init__(
+        self, dim: int | None = None, *, mean: ArrayLike = 0, covariance: ArrayLike = 1
+    ) -> None:
+        centre, spread = real(mean, "mean"), real(covariance, "covariance")
+        self.dim = _dimension(dim, centre, spread)
+        _core.Uniform(self.dim)  # Refuses a huge dimension before anything is allocated.
+        if spread.ndim not in (0, 2):
+            raise ValueError("covariance must be a matrix or one number")
+        self.mean = _coordinates(centre, self.dim, "mean")
+        self.covariance = spread.copy() if spread.ndim == 2 else spread * np.eye(self.dim)
+        self._source()
+
+    def _source(self) -> _core.Source:
+        return _core.Gaussian(self.mean, self.covariance)
+
+
+class Uniform:
+    """The uniform distribution on a box: the unit cube unless corners are given.
+
+    `dim` may be left out if an array gives it. One number stands for every coordinate of a corner.
+    """
+
+    def __init__(self, dim: int | None = None, *, low: ArrayLike = 0, high: ArrayLike = 1) -> None:
+        first, last = real(low, "low"), real(high, "high")
+        self.dim = _dimension(dim, first, last)
+        _core.Uniform(self.dim)  # Refuses a huge dimension before anything is allocated.
+        self.low = _coordinates(first, self.dim, "low")
+        self.high = _coordinates(last, self.dim, "high")
+        self._source()
+
+    def _source(self) -> _core.Source:
+        return _core.Uniform(self.low, self.high)

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <nanobind/eigen/dense.h>
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/string.h>
+
+#include "stopwatch.hpp"
+
+namespace quantree {
+
+namespace nb = nanobind;
+
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+/// Lets Python handle Ctrl-C during work that has released the GIL.
+class Signals {
+ public:
+  /// Takes the GIL now and then, and throws what a signal handler raises.
+  void check() {
+    constexpr double kInterval = 0.05;
+    if (unchecked_.seconds() < kInterval) return;
+    unchecked_ = {};
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  }
+
+ private:
+  Stopwatch unchecked_;
+};
+
+void bind_quantization(nb::module_& module);
+void bind_search(nb::module_& module);
+
+}  // namespace quantree

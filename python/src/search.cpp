@@ -1,0 +1,82 @@
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/unique_ptr.h>
+
+#include <cmath>
+
+#include "binding.hpp"
+#include "checks.hpp"
+#include "quantree/nns/backends.hpp"
+
+namespace quantree {
+namespace {
+
+/// Calls search(first row, rows) on parts of the queries, each short enough for Ctrl-C to be felt.
+template <class Search>
+void in_parts(const PointsRef& queries, const Search& search) {
+  constexpr double kPartSeconds = 0.02;
+  constexpr Size kLongestPart = 1 << 18;
+  check_coordinates({queries.data(), queries.rows(), queries.cols()},
+                    "the queries");  // To name the row in the whole.
+  Signals signals;
+  for (Size first = 0, length = 256; first < queries.rows();) {
+    const Stopwatch watch;
+    const Size count = std::min(length, queries.rows() - first);
+    search(first, queries.middleRows(first, count));
+    first += count;
+    if (watch.seconds() < kPartSeconds) length = std::min(4 * length, kLongestPart);
+    signals.check();
+  }
+}
+
+/// Plain distances, and indices.
+auto nearest(const Index& index, const PointsRef& queries, Size k, int threads) {
+  check_memory(16.0 * static_cast<double>(queries.rows()) * static_cast<double>(k), "the result");
+  std::pair found{Points(queries.rows(), k), Matrix<std::int64_t>(queries.rows(), k)};
+  in_parts(queries, [&](Size first, const PointsRef& part) {
+    const Neighbors neighbors = index.nearest(part, k, threads);
+    found.first.middleRows(first, part.rows()) = neighbors.squared_distances.cwiseSqrt();
+    found.second.middleRows(first, part.rows()) = neighbors.indices.cast<std::int64_t>();
+  });
+  return found;
+}
+
+/// A rising list of indices for each query.
+nb::list within(const Index& index, const PointsRef& queries, double radius, int threads) {
+  nb::list lists;
+  const nb::gil_scoped_release released;
+  in_parts(queries, [&](Size /*first*/, const PointsRef& part) {
+    NeighborLists found = index.within(part, radius, threads);
+    for (auto& neighbors : found) std::ranges::sort(neighbors, {}, &Neighbor::index);
+    const nb::gil_scoped_acquire gil;
+    for (const auto& neighbors : found) {
+      nb::list list;
+      for (const Neighbor& neighbor : neighbors) list.append(neighbor.index);
+      lists.append(list);
+    }
+  });
+  return lists;
+}
+
+}  // namespace
+
+void bind_search(nb::module_& module) {
+  nb::class_<Index>(module, "Index")
+      .def_prop_ro(
+          "points", [](const Index& index) { return PointsRef(index.points()); },
+          nb::rv_policy::reference_internal)
+      .def_prop_ro("size", &Index::size)
+      .def_prop_ro("dim", &Index::dim)
+      .def_prop_ro("name", &Index::name)
+      .def("nearest", nearest, WithoutGil())
+      .def("within", within);
+  module.def(
+      "make_index",
+      [](const PointsRef& points, const std::string& backend, Size expected_queries) {
+        IndexOptions options{.backend = backend};
+        if (expected_queries > 0) options.expected_queries = expected_queries;
+        return make_index(points, options);
+      },
+      WithoutGil());
+}
+
+}  // namespace quantree

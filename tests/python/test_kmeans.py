@@ -1,0 +1,39 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.utils.estimator_checks import check_estimator
+
+import quantree
+
+
+def test_scikit_learns_checks():
+    reason = "a weight of 2 and a repeated row give one objective, but other random draws"
+    results = check_estimator(
+        quantree.KMeans(),
+        expected_failed_checks={"check_sample_weight_equivalence_on_dense_data": reason},
+    )
+    assert sum(result["status"] == "passed" for result in results) > 40
+
+
+def test_a_weighted_fit_by_hand():
+    X, weights = np.array([[0], [4], [100], [102]]), [3, 1, 1, 1]
+    model = quantree.KMeans(2, random_state=0).fit(X, sample_weight=weights)
+    assert_array_equal(model.cluster_centers_[model.labels_].ravel(), [1, 1, 101, 101])
+    assert model.inertia_ == 14 == -model.score(X, sample_weight=weights)
+    assert model.predict([[60]])[0] == model.labels_[3]
+    assert_allclose(np.sort(model.transform([[0]])), [[1, 101]])
+
+
+def test_too_few_distinct_rows():
+    with pytest.warns(UserWarning, match="distinct"):
+        model = quantree.KMeans(3).fit([[0], [0], [1]])
+    assert model.cluster_centers_.shape == (3, 1) and model.inertia_ == 0
+
+
+def test_scikit_learn_is_optional():
+    code = "import sys; sys.modules['sklearn'] = None; import quantree; quantree.KMeans"
+    ending = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "pip install scikit-learn" in ending.stderr.splitlines()[-1]

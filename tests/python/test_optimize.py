@@ -1,0 +1,86 @@
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from PIL import Image
+
+import quantree
+
+
+def test_known_optima():
+    grid = quantree.optimize(quantree.Gaussian(mean=[3], covariance=4), 2)
+    assert_allclose(grid.points.ravel(), 3 + 2 * np.sqrt(2 / np.pi) * np.array([-1, 1]))
+    assert grid.distortion == pytest.approx(4 * (1 - 2 / np.pi))
+    square = quantree.optimize(quantree.Uniform(2, high=2), 4, effort="quick")
+    assert square.distortion == pytest.approx(4 / 24, rel=1e-3)
+    assert square.expectation(lambda x: x[0] * x[1]) == pytest.approx(1, rel=1e-2)
+    assert_allclose(square.expectation(lambda x: x, vectorized=True), [1, 1], rtol=1e-2)
+
+
+def test_weighted_data_and_too_few_rows():
+    grid = quantree.optimize([0, 4, 1000], 2, weights=[1, 3, 0])
+    assert dict(zip(grid.points.ravel(), grid.weights, strict=True)) == {0: 0.25, 4: 0.75}
+    with pytest.warns(UserWarning, match="no more distinct"):
+        assert len(quantree.optimize([0, 0, 1], 3).points) == 2
+
+
+def test_grids_and_laws_are_saved_and_pickled(tmp_path):
+    law = pickle.loads(pickle.dumps(quantree.Gaussian(2)))
+    grid = pickle.loads(pickle.dumps(quantree.optimize(law, 5, samples=1e4)))
+    grid.save(tmp_path / "g.csv")
+    grid.save(str(tmp_path / "g.npy"))
+    back = quantree.Grid.load(tmp_path / "g.csv")
+    assert_array_equal(back.weights, grid.weights)
+    assert_array_equal(back.points, np.load(tmp_path / "g.npy"))
+    assert back.distortion == pytest.approx(grid.distortion)
+    assert quantree.Grid.load(tmp_path / "g.npy").weights is None
+
+
+def test_bad_input_is_a_value_error():
+    for call, words in [
+        (lambda: quantree.Gaussian(covariance=[[1, 2], [2, 1]]), "negative eigenvalue"),
+        (lambda: quantree.Gaussian(100000), "4096"),
+        (lambda: quantree.Uniform(2, low=[0, 0, 0]), "3 numbers"),
+        (lambda: quantree.optimize([1, 2], 0), "size"),
+        (lambda: quantree.optimize([1, 2], 1, effort="hard"), "quick, standard"),
+        (lambda: quantree.optimize([1, np.inf], 1), "row 2"),
+        (lambda: quantree.Grid.load("missing.csv"), "cannot open"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            call()
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: quantree.optimize(quantree.Gaussian(2), 20, samples=10**13, method="clvq"),
+        lambda: quantree.Index(np.zeros((10**5, 1)), "pds").query(np.ones((10**7, 1))),
+    ],
+)
+def test_another_thread_can_send_ctrl_c(work):
+    """The work would take hours, and the timer runs only if the GIL is released."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+            work()
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_the_colour_example(tmp_path):
+    y, x = np.mgrid[:64, :64] * 4
+    Image.fromarray(np.dstack([x, y, 0 * x]).astype(np.uint8)).save(tmp_path / "in.png")
+    example = Path(__file__).parents[2] / "examples" / "reduce_colours.py"
+    subprocess.run([sys.executable, example, tmp_path / "in.png", tmp_path / "out.png"], check=True)
+    pixels = np.asarray(Image.open(tmp_path / "out.png")).astype(float)
+    assert len(np.unique(pixels.reshape(-1, 3), axis=0)) == 16
+    # Sixteen squares of side 64 would give 64^2 / 12 on each axis.
+    assert np.mean((pixels[..., 0] - x) ** 2 + (pixels[..., 1] - y) ** 2) < 1.02 * 64**2 / 6
