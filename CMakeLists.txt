@@ -5,6 +5,7 @@ project(quantree VERSION 0.1.0 LANGUAGES CXX
 option(QUANTREE_BUILD_TOOLS "Build the quantree program" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)
+option(QUANTREE_MPI "Let the program run on several ranks; needs MPI" OFF)
 option(QUANTREE_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_PEERS "Build the comparison with nanoflann" OFF)
 option(QUANTREE_BUILD_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)

@@ -11,7 +11,7 @@ set_target_properties(quantree_manual PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAK
 foreach(program quantree_cli quantree_manual)
   quantree_configure(${program})
   quantree_optimise_lightly(${program})
-  quantree_use(${program} core io experiments)
+  quantree_use(${program} core quantization io experiments)
   target_link_libraries(${program} PRIVATE quantree_commands)
 endforeach()
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cluster.hpp"
 #include "console.hpp"
 #include "flags.hpp"
 #include "settings.hpp"
@@ -14,7 +15,10 @@ struct Command {
   std::string_view operand;
   Flags flags;
   std::string_view examples;
-  void (*run)(const Settings&, Console&);
+  /// A command that runs on the leading rank alone.
+  void (*run)(const Settings&, Console&) = nullptr;
+  /// Or one that runs on every rank.
+  void (*run_together)(const Settings&, Console&, Cluster&) = nullptr;
 };
 
 Command bench_command();

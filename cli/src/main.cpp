@@ -9,10 +9,6 @@
 namespace quantree {
 namespace {
 
-void print_version() {
-  print(fmt::format("quantree {}\n", version()));
-}
-
 std::string overview(const std::vector<Command>& commands) {
   std::string text =
       "Vector quantization and exact nearest-neighbour search.\n\n"
@@ -25,12 +21,14 @@ std::string overview(const std::vector<Command>& commands) {
          "quantree COMMAND --help lists a command's options, with more examples.\n";
 }
 
-void dispatch(const std::vector<std::string>& words) {
+void dispatch(const std::vector<std::string>& words, Cluster& cluster) {
+  const auto show = [&](const std::string& text) { print(cluster.leads() ? text : ""); };
+  const std::string version_line = fmt::format("quantree {}\n", version());
   const std::vector<Command> commands = quantree::commands();
   if (words.empty()) refuse("a command is missing: quantree --help lists them");
   if (words[0] == "--help" || words[0] == "-h" || words[0] == "help")
-    return print(overview(commands));
-  if (words[0] == "--version") return print_version();
+    return show(overview(commands));
+  if (words[0] == "--version") return show(version_line);
   const auto command = std::ranges::find(commands, words[0], &Command::name);
   if (command == commands.end()) {
     Flags names;
@@ -40,33 +38,37 @@ void dispatch(const std::vector<std::string>& words) {
            hint.empty() ? ": quantree --help lists them" : hint);
   }
   const Settings settings = parse(*command, {words.begin() + 1, words.end()});
-  if (settings.has("help")) return print(help(*command));
-  if (settings.has("version")) return print_version();
-  Console console(settings.has("json"), settings.has("quiet"));
-  command->run(settings, console);
+  if (settings.has("help")) return show(help(*command));
+  if (settings.has("version")) return show(version_line);
+  Console console(settings.has("json"), settings.has("quiet") || !cluster.leads());
+  if (command->run_together != nullptr) return command->run_together(settings, console, cluster);
+  if (cluster.leads()) command->run(settings, console);
 }
 
-int fail(const char* sentence, int status) {
-  static_cast<void>(std::fprintf(stderr, "quantree: error: %s\n", sentence));
-  return status;
+Ending attempt(const std::vector<std::string>& words, Cluster& cluster) {
+  try {
+    cluster.join();
+    dispatch(words, cluster);
+    return {interrupted() ? kInterruptedStatus : 0};
+  } catch (const InputError& error) {
+    return {2, error.what()};
+  } catch (const std::bad_alloc&) {
+    return {1, "out of memory"};
+  } catch (const std::exception& error) {
+    return {1, error.what()};
+  }
 }
 
 }  // namespace
 }  // namespace quantree
 
 int main(int argc, char** argv) {
-  using quantree::fail;
   // A closed pipe or a file-size limit is then a failed write, which cleans up after itself.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  try {
-    quantree::dispatch({argv + 1, argv + argc});
-    return quantree::interrupted() ? quantree::kInterruptedStatus : 0;
-  } catch (const quantree::InputError& error) {
-    return fail(error.what(), 2);
-  } catch (const std::bad_alloc&) {
-    return fail("out of memory", 1);
-  } catch (const std::exception& error) {
-    return fail(error.what(), 1);
-  }
+  quantree::Cluster cluster;
+  const auto [status, error] = cluster.finish(quantree::attempt({argv + 1, argv + argc}, cluster));
+  if (!error.empty())
+    static_cast<void>(std::fprintf(stderr, "quantree: error: %s\n", error.c_str()));
+  return status;
 }

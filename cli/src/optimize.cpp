@@ -12,23 +12,11 @@ namespace {
 /// Seconds between checkpoints: the work that a kill can lose, against the time spent saving.
 constexpr double kCheckpointInterval = 1;
 
-void run_optimize(const Settings& settings, Console& console) {
-  const std::filesystem::path output = settings.text("output", "");
-  const std::filesystem::path checkpoint = settings.text("checkpoint", "");
-  if (checkpoint == "-") refuse("--checkpoint needs a file");
-  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
-  check_outputs(settings, {"output", "plot", "labels", "checkpoint"},
-                {"data", "covariance", "start"});
-  if (settings.has("plot")) check_image_name(settings.text("plot"));
-  OptimizeOptions options = optimize_options(settings, console.notes());
-  if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
-  const auto source = make_source(settings, console.notes());
-  if (!output.empty()) check_grid_name(output, options.size, source->dim());
-
+/// Saves the run as it goes, shows its progress, and stops it after Ctrl-C.
+void watch(OptimizeOptions& options, const std::filesystem::path& checkpoint, Console& console) {
   catch_interrupt();
-  Stopwatch unsaved;
-  options.callback = [&](const Progress& progress) {
-    console.progress(progress.fraction, status_of(progress));
+  options.callback = [&, unsaved = Stopwatch()](const Progress& progress) mutable {
+    console.progress(progress.fraction, fmt::format("distortion {:.4g}", progress.distortion));
     const bool stop = interrupted();
     if (!checkpoint.empty() && (stop || progress.last || unsaved.seconds() > kCheckpointInterval)) {
       write_checkpoint(progress.checkpoint, checkpoint);
@@ -36,7 +24,36 @@ void run_optimize(const Settings& settings, Console& console) {
     }
     return !stop;
   };
-  const Result result = optimize(*source, options);
+}
+
+void run_optimize(const Settings& settings, Console& console, Cluster& cluster) {
+  const std::filesystem::path output = settings.text("output", "");
+  const std::filesystem::path checkpoint = settings.text("checkpoint", "");
+  const std::vector<std::string> inputs{"data", "covariance", "start"};
+  if (checkpoint == "-") refuse("--checkpoint needs a file");
+  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
+  for (const std::string& input : inputs) {
+    if (cluster.ranks() > 1 && settings.text(input, "") == "-")
+      refuse("--{} needs a file, as the ranks cannot share standard input", input);
+  }
+  if (cluster.leads()) check_outputs(settings, {"output", "plot", "labels", "checkpoint"}, inputs);
+  if (settings.has("plot")) check_image_name(settings.text("plot"));
+  OptimizeOptions options = optimize_options(settings, console.notes());
+  if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
+  const auto source = make_source(settings, console.notes());
+  if (!output.empty()) check_grid_name(output, options.size, source->dim());
+
+  const bool shared = cluster.ranks() > 1 && can_share(*source, options);
+  if (cluster.greatest(shared ? 1 : 0) > 0 && !shared)
+    refuse("the ranks do not have the same problem: their methods differ");
+  if (!shared && !cluster.leads()) return;
+  if (!shared && cluster.ranks() > 1) {
+    console.warn(fmt::format("{} is serial, so it runs on one of the {} ranks",
+                             options.method == Method::clvq ? "clvq" : "newton", cluster.ranks()));
+  }
+  if (cluster.leads()) watch(options, checkpoint, console);
+  const Result result = optimize(*source, options, shared ? &cluster : nullptr);
+  if (!cluster.leads()) return;
   for (const std::string& warning : result.summary.warnings) console.warn(warning);
 
   if (!output.empty()) write_grid(result.grid, output);
@@ -45,7 +62,9 @@ void run_optimize(const Settings& settings, Console& console) {
   if (settings.has("labels")) {
     write_labels_of(*source, result.grid, options.index, settings.text("labels"));
   }
-  console.result(record_of(*source, options, result));
+  Record record = record_of(*source, options, result);
+  record.emplace_back("ranks", Size{shared ? cluster.ranks() : 1});
+  console.result(record);
   if (settings.has("plot")) {
     plot_grid(result.grid, settings.text("plot"), {.source = source.get()});
     console.note("wrote " + describe(settings.text("plot")));
@@ -65,6 +84,7 @@ Command optimize_command() {
       "  quantree optimize --distribution uniform --low=-1,0 --high 1,3 --size 64 -o box.npy\n"
       "  quantree optimize --data towns.csv --columns x,y --weights people --size 20 -o "
       "depots.csv\n",
+      nullptr,
       run_optimize};
 }
 

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "command.hpp"
 #include "experiment.hpp"
 #include "interrupt.hpp"
@@ -5,13 +7,18 @@
 namespace quantree {
 namespace {
 
-void run_experiment(const Settings& settings, Console& console) {
+void run_experiment(const Settings& settings, Console& console, Cluster& cluster) {
   const Config config(settings.text("CONFIG"), settings);
+  if (!cluster.leads()) {
+    cluster.meet();
+    return work_for_leader(cluster, config);
+  }
   Experiment experiment(config, settings.text("out", config.path().stem().string() + "-results"),
                         console.notes());
   catch_interrupt();
-  experiment.run([&](double fraction, const std::string& status) {
-    console.progress(fraction, status);
+  cluster.meet();
+  experiment.run(cluster, [&](double fraction) {
+    console.progress(fraction, fmt::format("of {} combinations", config.count()));
     return !interrupted();
   });
   console.result(experiment.summary());
@@ -32,6 +39,7 @@ Command run_command() {
           "where methods.ini holds a command and its long flags, with several values to sweep:\n"
           "  command = optimize\n  distribution = gaussian\n  dim = 2\n  size = 10, 20, 50\n"
           "  method = lloyd, clvq\n  seed = 1..3\n",
+          nullptr,
           run_experiment};
 }
 

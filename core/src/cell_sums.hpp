@@ -35,6 +35,9 @@ class CellSums {
   [[nodiscard]] double total_weight() const { return total(0); }
   [[nodiscard]] double total_error() const { return total(1); }
 
+  /// All its numbers, to pass them to another process.
+  std::vector<std::span<double>> numbers() { return {sums_}; }
+
   void set_weight(Size cell, double weight) { sums_[cell * (dim_ + 2)] = weight; }
 
   /// Moves the site of each cell that has weight to its centroid.

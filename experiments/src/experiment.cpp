@@ -27,19 +27,22 @@ Experiment::Experiment(const Config& config, const std::filesystem::path& folder
     note(fmt::format("{} of {} combinations are already done", reused_, config.count()));
 }
 
-void Experiment::run(const Watcher& watcher) {
-  const auto watch = [&](double fraction, const std::string& status) {
-    return watcher(
-        (static_cast<double>(finished_) + fraction) / static_cast<double>(config_.count()), status);
+void Experiment::run(Cluster& cluster, const Watcher& watcher) {
+  std::vector<Size> missing;
+  for (Size i = 0; i < config_.count(); ++i) {
+    if (rows_[i].empty()) missing.push_back(i);
+  }
+  const auto watch = [&](double fraction) {
+    return watcher((static_cast<double>(finished_) + fraction) /
+                   static_cast<double>(config_.count()));
   };
   Stopwatch unwritten;
-  for (Size i = 0; i < config_.count() && watch(0, ""); ++i) {
-    if (!rows_[i].empty()) continue;
-    if (auto product = workbench_.run(i, watch)) keep(i, std::move(*product));
-    if (unwritten.seconds() < kResultsInterval) continue;
+  farm_out(cluster, config_, missing, watch, [&](Size combination, Product product) {
+    keep(combination, std::move(product));
+    if (unwritten.seconds() < kResultsInterval) return;
     write_results();
     unwritten = {};
-  }
+  });
   write_results();
 }
 
@@ -61,6 +64,7 @@ void Experiment::keep(Size combination, Product product) {
   const std::string cause = text_of(row, "error");
   note_(fmt::format("[{}/{}] {} {}", ++finished_, config_.count(), config_.name(combination),
                     cause.empty() ? "done" : "failed: " + cause));
+  if (!product.warning.empty()) note_("warning: " + product.warning);
   rows_[combination] = std::move(row);
 }
 

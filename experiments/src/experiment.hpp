@@ -1,7 +1,7 @@
 #pragma once
 
+#include "farm.hpp"
 #include "results_folder.hpp"
-#include "workbench.hpp"
 
 namespace quantree {
 
@@ -12,7 +12,7 @@ class Experiment {
   Experiment(const Config& config, const std::filesystem::path& folder, const Note& note);
 
   /// Runs the combinations that the folder lacks, until `watcher` stops it, and writes results.csv.
-  void run(const Watcher& watcher);
+  void run(Cluster& cluster, const Watcher& watcher);
 
   /// Draws the pictures that are missing or out of date. If gnuplot fails, it writes every script
   /// and its data, and then throws Error.

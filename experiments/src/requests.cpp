@@ -126,10 +126,6 @@ Record record_of(const Source& source, const OptimizeOptions& options, const Res
   return record;
 }
 
-std::string status_of(const Progress& progress) {
-  return fmt::format("distortion {:.4g}", progress.distortion);
-}
-
 void write_labels_of(const Source& data, const Grid& grid, IndexOptions options,
                      const std::filesystem::path& path) {
   const Points& rows = as_data(data)->rows();

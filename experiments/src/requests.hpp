@@ -29,9 +29,6 @@ OptimizeOptions optimize_options(const Settings& settings, const Note& note);
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
 
-/// How a run stands, for a progress bar.
-std::string status_of(const Progress& progress);
-
 /// Writes the cell of each row of `data`.
 void write_labels_of(const Source& data, const Grid& grid, IndexOptions options,
                      const std::filesystem::path& path);

@@ -1,5 +1,7 @@
 #include "workbench.hpp"
 
+#include <fmt/format.h>
+
 #include "figure.hpp"
 #include "grid_files.hpp"
 #include "input.hpp"
@@ -37,7 +39,7 @@ const Source& Workbench::source(const Settings& settings) {
 
 void Workbench::check(const Settings& settings) {
   if (config_.is_bench()) return bench_.check(settings);
-  const OptimizeOptions options = optimize_options(settings, {});
+  const OptimizeOptions options = optimize_options(settings, note_);
   if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
   const Source& from = source(settings);
   settle(options, from);
@@ -83,18 +85,16 @@ void Workbench::check() {
 }
 
 std::optional<Product> Workbench::optimise(const Settings& settings, const Watcher& watcher) {
-  OptimizeOptions options = optimize_options(settings, note_);
-  options.callback = [&](const Progress& progress) {
-    return watcher(progress.fraction, status_of(progress));
-  };
+  OptimizeOptions options = optimize_options(settings, {});
+  options.callback = [&](const Progress& progress) { return watcher(progress.fraction); };
   const Source& from = source(settings);
   Result result = optimize(from, options);
   if (result.summary.stop_reason == StopReason::interrupted) return std::nullopt;
-  for (const std::string& warning : result.summary.warnings) note_(warning);
   Record row = record_of(from, options, result);
   const auto limit = zador_limit(from, result.grid.size());
   if (limit && options.power == 2) row.emplace_back("zador_limit", *limit);
-  return Product{std::move(row), std::move(result.grid)};
+  return Product{std::move(row), std::move(result.grid),
+                 fmt::format("{}", fmt::join(result.summary.warnings, "; "))};
 }
 
 std::optional<Product> Workbench::run(Size combination, const Watcher& watcher) {
@@ -106,7 +106,7 @@ std::optional<Product> Workbench::run(Size combination, const Watcher& watcher) 
         config_.is_bench() ? Product{bench_.run(settings).at(0)} : optimise(settings, watcher);
   } catch (const std::bad_alloc&) {
     cause = "out of memory";
-  } catch (const Error& error) {
+  } catch (const std::exception& error) {
     cause = without_dashes(error.what());
   }
   if (!product) return product;

@@ -5,14 +5,15 @@
 
 namespace quantree {
 
-/// Told how much of some work is done, and in a few words how it stands. Returns false to stop it.
-using Watcher = std::function<bool(double fraction, const std::string& status)>;
+/// Told what share of some work is done. Returns false to stop it.
+using Watcher = std::function<bool(double)>;
 
 /// What one combination gave.
 struct Product {
   /// A row of the results.
   Record row;
   std::optional<Grid> grid{};
+  std::string warning{};
 };
 
 /// Runs the combinations of an experiment. It keeps the latest source and codebook, which the next

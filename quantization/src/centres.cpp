@@ -13,6 +13,8 @@ struct Tally {
   CellSums sums;
   std::vector<double> masses;
 
+  std::vector<std::span<double>> numbers() { return {sums.numbers()[0], masses}; }
+
   Tally& operator+=(const Tally& other) {
     sums += other.sums;
     for (Size i = 0; i < sums.size(); ++i) masses[i] += other.masses[i];
@@ -125,8 +127,7 @@ Pull pull_of(Codebook& codebook, const Stream& stream, double power) {
 
 std::vector<std::int32_t> labels_of(Codebook& codebook, const Data& data) {
   std::vector<std::int32_t> labels(data.rows().rows());
-  int unused = 0;
-  codebook.sweep(all_rows(data), 0, unused, [&](int /*tally*/, Size block, const Assigned& batch) {
+  codebook.visit(all_rows(data), [&](Size block, const Assigned& batch) {
     std::copy_n(batch.cells, batch.points.count, labels.begin() + block * kBlockSize);
   });
   return labels;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "checks.hpp"
 #include "stopwatch.hpp"
@@ -18,8 +19,12 @@ constexpr Size kSearchesPerStep = 48;
 
 }  // namespace
 
-Codebook::Codebook(IndexOptions options, IndexFactory factory, int threads)
-    : options_(std::move(options)), factory_(std::move(factory)), threads_(threads) {
+Codebook::Codebook(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer)
+    : options_(std::move(options)),
+      factory_(std::move(factory)),
+      threads_(threads),
+      reducer_(reducer),
+      workers_(greatest(threads_.count()) * (reducer != nullptr ? reducer->ranks() : 1)) {
   options_.threads = threads;
 }
 
@@ -52,13 +57,31 @@ Size Codebook::shard_blocks(const Stream& stream) const {
 }
 
 Size Codebook::slots(const Stream& stream) const {
-  return std::min<Size>(Size{8} * threads_.count(),
-                        ceil_div(stream.blocks(), shard_blocks(stream)));
+  return std::min<Size>(8 * workers_, ceil_div(stream.blocks(), shard_blocks(stream)));
 }
 
-void Codebook::sweep_shards(const Stream& stream, const std::function<void(Size)>& open,
-                            const std::function<void(Size, Size, const Assigned&)>& add,
-                            const std::function<void(Size)>& close) {
+void Codebook::exchange(const Slots& tallies, Size count, Size begin, Size end) {
+  for (Size slot = 0; slot < count; ++slot) {
+    if (slot < begin || slot >= end) tallies.open(slot);
+  }
+  Size length = 0;
+  for (const std::span<double> part : tallies.numbers(0)) length += std::ssize(part);
+  message_.resize(count * length);
+  for (Size slot = begin; slot < end; ++slot) {
+    double* to = &message_[slot * length];
+    for (const std::span<double> part : tallies.numbers(slot)) to = std::ranges::copy(part, to).out;
+  }
+  reducer_->gather(message_, count);
+  for (Size slot = 0; slot < count; ++slot) {
+    if (slot >= begin && slot < end) continue;
+    const double* from = &message_[slot * length];
+    for (const std::span<double> part : tallies.numbers(slot)) {
+      std::copy_n(std::exchange(from, from + part.size()), part.size(), part.begin());
+    }
+  }
+}
+
+void Codebook::sweep_shards(const Stream& stream, const Slots& tallies) {
   const Size length = shard_blocks(stream);
   const Size shards = ceil_div(stream.blocks(), length);
   const Size wave = slots(stream);
@@ -66,7 +89,7 @@ void Codebook::sweep_shards(const Stream& stream, const std::function<void(Size)
   std::vector<double> working(wave);
   const auto sum_shard = [&](Size shard, Size slot) {
     const Stopwatch whole;
-    open(slot);
+    tallies.open(slot);
     Block block;
     std::array<std::int32_t, kBlockSize> cells{};
     std::array<double, kBlockSize> distances{};
@@ -77,7 +100,7 @@ void Codebook::sweep_shards(const Stream& stream, const std::function<void(Size)
       index_->find_nearest(block.points.flat(), 1, span_of(cells.data(), block.points.count),
                            span_of(distances.data(), block.points.count));
       seconds += watch.seconds();
-      add(slot, b, {block.points, cells.data(), distances.data(), block.weights});
+      tallies.add(slot, b, {block.points, cells.data(), distances.data(), block.weights});
     }
     searching[slot] += seconds;
     working[slot] += whole.seconds();
@@ -86,14 +109,27 @@ void Codebook::sweep_shards(const Stream& stream, const std::function<void(Size)
   double elapsed = 0;
   for (Size first = 0; first < shards; first += wave) {
     const Size count = std::min(wave, shards - first);
+    const bool shared = reducer_ != nullptr && tallies.numbers && count > 1;
+    const Size begin = shared ? first_share(count, reducer_->rank(), reducer_->ranks()) : 0;
+    const Size end = shared ? first_share(count, reducer_->rank() + 1, reducer_->ranks()) : count;
     const Stopwatch watch;
-    threads_.for_each(count, [&](Size slot) { sum_shard(first + slot, slot); });
+    threads_.for_each(end - begin, [&](Size i) { sum_shard(first + begin + i, begin + i); });
     elapsed += watch.seconds();
-    for (Size slot = 0; slot < count; ++slot) close(slot);
+    if (shared) exchange(tallies, count, begin, end);
+    for (Size slot = 0; slot < count; ++slot) tallies.close(slot);
   }
   const double work = std::reduce(working.begin(), working.end());
   record(stream.samples,
          work > 0 ? elapsed * std::reduce(searching.begin(), searching.end()) / work : 0);
+}
+
+void Codebook::visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see) {
+  const auto nothing = [](Size /*slot*/) {};
+  sweep_shards(stream,
+               {nothing,
+                [&](Size /*slot*/, Size block, const Assigned& assigned) { see(block, assigned); },
+                {},
+                nothing});
 }
 
 CellSums Codebook::cell_sums(const Stream& stream) {

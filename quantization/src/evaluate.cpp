@@ -17,6 +17,10 @@ struct Tally {
   double powers = 0;              ///< The sum of weight · distance^p.
   double spread = 0;              ///< The sum of weight · squared distance to one fixed origin.
 
+  std::vector<std::span<double>> numbers() {
+    return {sums.numbers()[0], distances, {&powers, 1}, {&spread, 1}};
+  }
+
   Tally& operator+=(const Tally& other) {
     sums += other.sums;
     for (Size i = 0; i < sums.size(); ++i) distances[i] += other.distances[i];

@@ -56,10 +56,11 @@ StopReason run(const Problem& problem, State& state, const Stopwatch& watch) {
     if (const Outcome outcome = step(problem, state))
       state.ending = 1 + static_cast<Size>(*outcome);
     ++state.step;
-    const bool late = watch.seconds() >= options.time_limit;
+    const bool late = problem.codebook.greatest(watch.seconds() >= options.time_limit ? 1 : 0) > 0;
     const Progress progress{state.fraction, problem.codebook.searches(), state.distortion,
                             late || state.ending != 0, state};
-    const bool go_on = !options.callback || options.callback(progress);
+    const bool go_on =
+        problem.codebook.greatest(options.callback && !options.callback(progress) ? 1 : 0) == 0;
     if (state.ending == 0 && !go_on) return StopReason::interrupted;
     if (state.ending == 0 && late) return StopReason::time_limit;
   }
@@ -110,12 +111,34 @@ Evaluation search(const Problem& problem, const Stopwatch& watch, StopReason& re
   }
 }
 
+/// Ranks that read other files, or another checkpoint, would add up sums that do not belong
+/// together.
+void check_same_problem(const Source& source, const OptimizeOptions& settled, Reducer& reducer) {
+  const std::uint64_t place =
+      settled.resume ? Random(settled.resume->stage, settled.resume->step)() : 0;
+  const auto hash = static_cast<std::int64_t>((fingerprint(source, settled) ^ place) >> 1U);
+  const std::int64_t most = reducer.greatest(hash);
+  if (-reducer.greatest(-hash) != most)
+    refuse(
+        "the ranks do not have the same problem: give each the same options, files and checkpoint");
+}
+
 }  // namespace
 
+bool can_share(const Source& source, const OptimizeOptions& options) {
+  const Method method = settle(options, source).method;
+  return method != Method::clvq && method != Method::newton;
+}
+
 Result optimize(const Source& source, const OptimizeOptions& options) {
+  return optimize(source, options, nullptr);
+}
+
+Result optimize(const Source& source, const OptimizeOptions& options, Reducer* reducer) {
   const Stopwatch watch;
   const OptimizeOptions settled = settle(options, source);
-  Codebook codebook(settled.index, settled.index_factory, settled.threads);
+  if (reducer != nullptr) check_same_problem(source, settled, *reducer);
+  Codebook codebook(settled.index, settled.index_factory, settled.threads, reducer);
   StopReason reason = StopReason::converged;
   const bool exact = settled.method == Method::newton;
   if (exact && settled.resume) refuse("the checkpoint is of another problem: newton makes none");

@@ -23,6 +23,10 @@ struct Candidates {
     std::copy_n(sample, samples.cols(), &samples(cell, 0));
   }
 
+  std::vector<std::span<double>> numbers() {
+    return {errors, priorities, span_of(samples.data(), samples.size())};
+  }
+
   Candidates& operator+=(const Candidates& other) {
     for (Size cell = 0; cell < samples.rows(); ++cell) {
       errors[cell] += other.errors[cell];

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace quantree {
+
+/// What is needed of MPI. It is a module loaded on demand, so that a program started without mpirun
+/// does not even load MPI's libraries. Only the main thread may call it.
+class Network {
+ public:
+  virtual ~Network() = default;
+
+  [[nodiscard]] virtual int rank() const = 0;
+  [[nodiscard]] virtual int ranks() const = 0;
+
+  /// Replaces each value by its greatest on any rank.
+  virtual void greatest(std::span<std::int64_t> values) = 0;
+  /// Rank r has filled `numbers` from starts[r] to starts[r + 1]. All leave with the whole.
+  virtual void gather(std::span<double> numbers, std::span<const int> starts) = 0;
+
+  virtual void send(int to, const std::string& message) = 0;
+  /// The next message from a rank, if one has come.
+  virtual std::optional<std::string> poll(int from) = 0;
+};
+
+/// The module's one function. It starts MPI, and deleting the result ends it.
+extern "C" Network* quantree_open_network();
+
+}  // namespace quantree
