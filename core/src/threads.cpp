@@ -3,10 +3,22 @@
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <unistd.h>
 
 #include "checks.hpp"
 
 namespace quantree {
+
+namespace {
+
+/// oneTBB does not survive fork(), which Python's multiprocessing uses. So if the process that
+/// first asks is another one, this child must do without it.
+bool is_forked_child() {
+  static const pid_t first = getpid();
+  return getpid() != first;
+}
+
+}  // namespace
 
 struct Threads::Arena : tbb::task_arena {
   using tbb::task_arena::task_arena;
@@ -14,7 +26,8 @@ struct Threads::Arena : tbb::task_arena {
 
 Threads::Threads(int count) : count_(count) {
   if (count < 0) refuse("the number of threads must be positive, or 0 for all, not {}", count);
-  if (count == 1) return;
+  if (count != 1 && is_forked_child()) count_ = 1;
+  if (count_ == 1) return;
   const int cores = tbb::info::default_concurrency();
   if (count == 0 || count >= cores) {
     count_ = cores;

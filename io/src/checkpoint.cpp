@@ -2,6 +2,8 @@
 // of Checkpoint in order with each matrix as rows, columns and values, and last a checksum of them
 // all.
 
+#include "checkpoint.hpp"
+
 #include <bit>
 #include <cstring>
 
@@ -12,7 +14,7 @@
 namespace quantree {
 namespace {
 
-constexpr std::string_view kMagic = "\x89QTCKPT\n";
+constexpr std::string_view kCheckpointMagic = "\x89QTCKPT\n";
 constexpr std::uint64_t kVersion = 1;
 
 std::uint64_t checksum_with(std::uint64_t checksum, std::uint64_t word) {
@@ -79,7 +81,7 @@ struct Reader {
 
 void write_checkpoint(const Checkpoint& checkpoint, const std::filesystem::path& path) {
   OutputFile file(path);
-  file.write(kMagic);
+  file.write(kCheckpointMagic);
   Writer writer{file};
   writer.word(kVersion);
   transfer(writer, checkpoint);
@@ -87,9 +89,9 @@ void write_checkpoint(const Checkpoint& checkpoint, const std::filesystem::path&
   file.commit();
 }
 
-Checkpoint read_checkpoint(const std::filesystem::path& path) {
+std::shared_ptr<const Checkpoint> read_checkpoint(const std::filesystem::path& path) {
   Input input(path);
-  if (input.take(std::ssize(kMagic)) != kMagic)
+  if (input.take(std::ssize(kCheckpointMagic)) != kCheckpointMagic)
     refuse("{} is not a quantree checkpoint", input.name());
   Reader reader{input};
   std::uint64_t word = 0;
@@ -103,7 +105,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& path) {
   const std::uint64_t expected = reader.checksum;
   reader.word(word);
   if (word != expected || !input.peek(1).empty()) reader.damaged();
-  return checkpoint;
+  return std::make_shared<Checkpoint>(std::move(checkpoint));
 }
 
 }  // namespace quantree

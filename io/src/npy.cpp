@@ -162,10 +162,10 @@ Points read_npy(Input& input) {
   check_memory(8 * count, input.name());
 
   Points values(header.rows, header.columns);
-  constexpr Size kChunk = 8192;
+  constexpr Size kValuesAtOnce = 8192;
   std::array<char, 16> item{};
-  for (Size first = 0; first < values.size(); first += kChunk) {
-    const Size last = std::min(first + kChunk, values.size());
+  for (Size first = 0; first < values.size(); first += kValuesAtOnce) {
+    const Size last = std::min(first + kValuesAtOnce, values.size());
     const char* bytes = take_all(input, (last - first) * header.item_size).data();
     for (Size i = first; i < last; ++i, bytes += header.item_size) {
       if (header.big_endian) std::reverse_copy(bytes, bytes + header.item_size, item.begin());

@@ -203,11 +203,12 @@ class TableReader {
     std::optional<double> value = parse_number(cell);
     if (value) {
       if (point_line_ == 0 && cell.find('.') != std::string_view::npos) point_line_ = line;
-    } else if (layout_.separator != ' ' && (value = parse_with_comma(cell))) {
+    } else {
+      if (layout_.separator != ' ') value = parse_with_comma(cell);
+      if (!value)
+        refuse_cell(cell.empty() ? "the cell is empty" : quote(cell) + " is not a number");
       if (comma_.number == 0) comma_ = {line, std::string(cell)};
       comma_is_sure_ = comma_is_sure_ || !may_group_thousands(cell);
-    } else {
-      refuse_cell(cell.empty() ? "the cell is empty" : quote(cell) + " is not a number");
     }
     if (!std::isfinite(*value)) refuse_cell(quote(cell) + " is not finite");
     if (std::abs(*value) > kMaxCoordinate) refuse_cell(quote(cell) + " is past the limit of 1e150");

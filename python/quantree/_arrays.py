@@ -16,7 +16,7 @@ def real(values: ArrayLike, name: str) -> Array:
     array = np.asarray(values)
     if array.dtype.kind in "biufO":
         try:
-            return np.require(array, np.float64, "CA")
+            return np.require(array, np.float64, ["C", "A"])
         except TypeError:
             pass
     raise ValueError(f"{name} must hold real numbers, not {array.dtype}")

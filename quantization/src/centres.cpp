@@ -9,13 +9,13 @@
 namespace quantree {
 namespace {
 
-struct Tally {
+struct PowerSums {
   CellSums sums;
   std::vector<double> masses;
 
   std::vector<std::span<double>> numbers() { return {sums.numbers()[0], masses}; }
 
-  Tally& operator+=(const Tally& other) {
+  PowerSums& operator+=(const PowerSums& other) {
     sums += other.sums;
     for (Size i = 0; i < sums.size(); ++i) masses[i] += other.masses[i];
     return *this;
@@ -89,15 +89,15 @@ struct Cell {
 
 Pull pull_of(Codebook& codebook, const Stream& stream, double power) {
   const Rows sites = codebook.sites();
-  Tally total;
+  PowerSums total;
   double mass = 0;
   if (power == 2) {
     total.sums = codebook.cell_sums(stream);
     mass = total.sums.total_weight();
   } else {
-    const Tally empty{CellSums(sites.count, sites.dim), std::vector<double>(sites.count)};
+    const PowerSums empty{CellSums(sites.count, sites.dim), std::vector<double>(sites.count)};
     total = empty;
-    codebook.sweep(stream, empty, total, [&](Tally& tally, Size /*block*/, Assigned batch) {
+    codebook.sweep(stream, empty, total, [&](PowerSums& tally, Size /*block*/, Assigned batch) {
       std::array<double, kBlockSize> weights{};
       for (Size i = 0; i < batch.points.count; ++i) {
         const double weight = batch.weights != nullptr ? batch.weights[i] : 1;

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "checkpoint.hpp"
 #include "codebook.hpp"
 #include "quantree/quantization/optimize.hpp"
 

@@ -78,6 +78,14 @@ BOOST_AUTO_TEST_CASE(results_grids_and_plots) {
   BOOST_CHECK(contains(read("t.svg"), "Optimisation time (s)"));
 }
 
+BOOST_AUTO_TEST_CASE(a_config_and_a_folder_of_version_0_1_are_taken_up) {
+  fs::copy(QUANTREE_SOURCE "/tests/compatibility/v0.1/experiment", ".",
+           fs::copy_options::recursive);
+  json("plot half-done/results.csv -o old.svg");
+  const auto summary = json("run config.ini --out half-done");
+  BOOST_CHECK(summary["reused"] == 1 && summary["succeeded"] == 2);
+}
+
 BOOST_AUTO_TEST_CASE(the_whole_config_is_checked_first) {
   check_config(kLine + "sise = 4\n", "line 4: unknown key 'sise'; the nearest known key is size");
   check_config(kLine + "size = 4, many\n", "line 4: size must be a whole number");

@@ -6,7 +6,7 @@ using namespace std::string_literals;
 
 namespace {
 
-const std::string kLine = "optimize --distribution uniform --dim 1 --size 5000 ";
+const std::string kLongGrid = "optimize --distribution uniform --dim 1 --size 5000 ";
 
 }  // namespace
 
@@ -27,7 +27,7 @@ BOOST_AUTO_TEST_CASE(limits_are_named) {
 
 BOOST_AUTO_TEST_CASE(a_full_disk_leaves_the_earlier_file) {
   write("g.csv", "earlier");
-  const Ending ending = run(kLine + "-o g.csv", "ulimit -f 8;");
+  const Ending ending = run(kLongGrid + "-o g.csv", "ulimit -f 8;");
   BOOST_CHECK_EQUAL(ending.status, 1);
   BOOST_CHECK(contains(ending.err, "cannot write 'g.csv'"));
   BOOST_CHECK_EQUAL(read("g.csv"), "earlier");
@@ -35,7 +35,7 @@ BOOST_AUTO_TEST_CASE(a_full_disk_leaves_the_earlier_file) {
 }
 
 BOOST_AUTO_TEST_CASE(a_closed_pipe_is_an_error) {
-  json(kLine + "-o g.npy");
+  json(kLongGrid + "-o g.npy");
   BOOST_REQUIRE_EQUAL(
       std::system("('" QUANTREE_PROGRAM
                   "' search --points g.npy --queries g.npy -k 20 2>err; echo $? >status) | true"),

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "checkpoint.hpp"
 #include "config.hpp"
 #include "quantree/quantree.hpp"
 
@@ -49,7 +50,7 @@ inline void feed(std::string_view reader, std::string_view bytes) {
   } else {
     require(reader == "checkpoint");
     attempt([&] {
-      require(8 * read_checkpoint(file("input.ckpt")).points.size() < std::ssize(bytes));
+      require(8 * read_checkpoint(file("input.ckpt"))->points.size() < std::ssize(bytes));
     });
   }
 }

@@ -58,12 +58,9 @@ BOOST_AUTO_TEST_CASE(separators_quotes_and_decimal_commas) {
 
 BOOST_AUTO_TEST_CASE(encodings_and_line_endings) {
   const std::u16string text = u"é\t上\r\n1\t\u22122.5\r\n1000\t0.5\r\n5\t6\r\n";
-  check_forms(
-      {"\xEF\xBB\xBF"
-       "1,-2.5\r\n1000,0.5\r\n5,6\r\n",
-       "1,-2.5\r1000,0.5\r5,6\r", "1,-2.5\r\r\n1000,0.5\n5,6\r\n\x1a",
-       utf16(u"\uFEFF" + text, false), utf16(u"\uFEFF" + text, true), utf16(text, false),
-       utf16(text, true)});
+  check_forms({"\uFEFF1,-2.5\r\n1000,0.5\r\n5,6\r\n", "1,-2.5\r1000,0.5\r5,6\r",
+               "1,-2.5\r\r\n1000,0.5\n5,6\r\n\x1a", utf16(u"\uFEFF" + text, false),
+               utf16(u"\uFEFF" + text, true), utf16(text, false), utf16(text, true)});
   for (const char* header : {"é€;b\n", "\xE9\x80;b\n"})
     BOOST_CHECK(load(header + "7;8\n"s, {.columns = {"é€"}}) == column({7}));
   CHECK_REFUSED(load("PK\3\4\0\0"s), "not text");
@@ -96,7 +93,7 @@ BOOST_AUTO_TEST_CASE(a_long_table_gives_the_doubles_that_strtod_does) {
   for (Size i = 0; i < expected.size(); ++i) {
     std::string cell = std::to_string(random() >> (i % 16)).substr(0, 1 + random() % 24);
     cell.insert(random() % (cell.size() + 1), ".");
-    cell = (i % 3 == 0 ? "-" : "") + cell + (i % 101 == 0 ? "e-7" : i % 997 == 0 ? "D2" : "");
+    cell.insert(0, i % 3 == 0 ? "-" : "").append(i % 101 == 0 ? "e-7" : i % 997 == 0 ? "D2" : "");
     text += cell + (i % 2 == 0 ? ";" : i % 5 == 0 ? "\r\n" : "\n");
     std::ranges::replace(cell, 'D', 'e');
     expected.data()[i] = std::strtod(cell.c_str(), nullptr);

@@ -1,3 +1,5 @@
+#include <future>
+
 #include <thread>
 
 #include "helpers.hpp"
@@ -42,6 +44,26 @@ BOOST_AUTO_TEST_CASE(threads_and_strides_change_nothing) {
   for (const Neighbors& own : found) {
     BOOST_CHECK(same_bytes(own.indices, expected.indices));
     BOOST_CHECK(same_bytes(own.squared_distances, expected.squared_distances));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(many_threads_query_one_index_at_once) {
+  Random random(9);
+  for (const Size dim : {1, 2, 6}) {
+    const Points points = gaussian_points(1500, dim, random);
+    const Points queries = gaussian_points(2000, dim, random);
+    const auto answers = [&](const Index& index) {
+      return std::tuple(index.nearest(queries).indices, index.nearest(queries, 3).squared_distances,
+                        index.within(queries.topRows(200), 0.3));
+    };
+    const auto expected = answers(*make_index(points, {.backend = "pds"}));
+    for (const std::string& backend : backend_names(dim)) {
+      const auto index = make_index(points, {.backend = backend});
+      std::array<std::future<bool>, 4> agreed;
+      for (auto& one : agreed)
+        one = std::async(std::launch::async, [&] { return answers(*index) == expected; });
+      for (auto& one : agreed) BOOST_CHECK_MESSAGE(one.get(), backend);
+    }
   }
 }
 

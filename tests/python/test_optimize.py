@@ -1,9 +1,11 @@
+import multiprocessing
 import os
 import pickle
 import signal
 import subprocess
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -73,6 +75,13 @@ def test_another_thread_can_send_ctrl_c(work):
             work()
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_forked_child_gives_the_same_grid():
+    problem = partial(quantree.optimize, quantree.Gaussian(2), 30, effort="quick")
+    here = problem()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert_array_equal(pool.apply(problem).points, here.points)
 
 
 def test_the_colour_example(tmp_path):

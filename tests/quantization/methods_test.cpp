@@ -2,6 +2,7 @@
 
 #include <numbers>
 
+#include "checkpoint.hpp"
 #include "helpers.hpp"
 #include "quantree/quantization/optimize.hpp"
 #include "symmetry.hpp"
@@ -157,7 +158,7 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
     options.callback = {};
     for (const std::size_t at :
          {std::size_t{0}, saved.size() / 3, saved.size() * 4 / 5, saved.size() - 1}) {
-      options.resume = saved[at];
+      options.resume = std::make_shared<Checkpoint>(saved[at]);
       const Result resumed = optimize(source, options);
       BOOST_CHECK(same_bytes(resumed.grid.points(), whole.grid.points()));
       BOOST_CHECK(same_bytes(resumed.grid.weights(), whole.grid.weights()));
@@ -170,6 +171,8 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
                       .method = Method::anneal,
                       .effort = Effort::quick,
                       .samples = 1'400'000});  // Enough for several starts.
+  check(Gaussian(3),
+        {.size = 32, .effort = Effort::quick, .samples = 6'400'000});  // And for rematches.
   check(Gaussian(2),
         {.size = 25, .method = Method::clvq, .effort = Effort::quick, .samples = 70000});
   check(data, {.size = 25, .method = Method::lloyd});

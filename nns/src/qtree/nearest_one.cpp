@@ -1,5 +1,7 @@
 // The single nearest point: each lane keeps its best and second-best distance.
 
+#include "checks.hpp"
+#include "qtree/shape.hpp"
 #include "qtree/tree.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -34,7 +36,7 @@ class BestOfEachLane {
                 : scan_leaves<slots(), false>(pairs, count);
     };
     // Unrolled for the usual leaf size of this dimension.
-    constexpr Size kUsual = D > 0 && D <= 5 ? 3 * kBlock : 2 * kBlock;
+    constexpr Size kUsual = qtree::usual_leaf_size(D > 0 ? D : kMaxDim);
     tree_.leaf_slots == kUsual ? scan_sized(FixedDim<kUsual>()) : scan_sized(FixedDim<0>());
     tight_ = false;
   }

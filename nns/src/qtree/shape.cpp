@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "simd/blocks.hpp"
-
 namespace quantree::qtree {
 namespace {
 
@@ -34,7 +32,7 @@ Shape choose_shape(Size size, Size dim, Size queries, Size leaf_size, Size branc
     return static_cast<Size>(static_cast<double>(size) /
                              (shape.fill * static_cast<double>(shape.leaf_size)));
   };
-  const Size usual = dim <= 5 ? 3 * kBlock : 2 * kBlock;
+  const Size usual = usual_leaf_size(dim);
   shape.leaf_size = leaf_size > 0 ? leaf_size : usual;
   // Larger leaves may keep the tree to one level.
   while (leaf_size == 0 && dim >= 4 && shape.leaf_size < 4 * kBlock &&

@@ -1,8 +1,13 @@
 #pragma once
 
 #include "quantree/core/size.hpp"
+#include "simd/blocks.hpp"
 
 namespace quantree::qtree {
+
+constexpr Size usual_leaf_size(Size dim) {
+  return (dim <= 5 ? 3 : 2) * kBlock;
+}
 
 /// How a tree is built and searched. None of it changes an answer.
 struct Shape {

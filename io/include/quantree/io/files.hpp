@@ -5,12 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "quantree/quantization/checkpoint.hpp"
-#include "quantree/quantization/grid.hpp"
-#include "quantree/quantization/source.hpp"
+#include "quantree/quantization/optimize.hpp"
 
 namespace quantree {
 
+/// Which columns of a file to read. docs/formats.md describes the formats.
 struct ReadOptions {
   /// The coordinate columns, by name or by number from 1. Empty for all that hold numbers, but the
   /// weights.
@@ -29,6 +28,7 @@ Points read_points(const std::filesystem::path& path, const ReadOptions& options
 Data read_data(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// Reads a grid in any format. A .npy array or a plain table gives a grid without statistics.
+/// Throws InputError as read_data does.
 Grid read_grid(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// Writes *.csv, *.npy, or the published layout for *.grid and *_nopti. The file appears whole or
@@ -36,10 +36,12 @@ Grid read_grid(const std::filesystem::path& path, const ReadOptions& options = {
 /// lacks, and Error if writing fails.
 void write_grid(const Grid& grid, const std::filesystem::path& path);
 
-/// The file appears whole or not at all.
+/// Stores Progress::checkpoint. The file appears whole or not at all. Throws InputError if it
+/// cannot be created, and Error if writing fails.
 void write_checkpoint(const Checkpoint& checkpoint, const std::filesystem::path& path);
 
-/// Throws InputError if the file is not a checkpoint, is damaged, or has a later format.
-Checkpoint read_checkpoint(const std::filesystem::path& path);
+/// For OptimizeOptions::resume. Throws InputError if the file is not a checkpoint, is damaged, or
+/// has a later format.
+std::shared_ptr<const Checkpoint> read_checkpoint(const std::filesystem::path& path);
 
 }  // namespace quantree

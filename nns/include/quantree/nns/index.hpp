@@ -53,9 +53,11 @@ class Index {
 
   /// Replaces the points by as many others, in the same order, and returns true. Searches stay
   /// exact, but slow down as the points leave the places the index was built on. Returns false
-  /// if the backend cannot do it; the index is then unchanged, and a new one must be built.
+  /// if the backend cannot do it; the index is then unchanged, and a new one must be built. No
+  /// query may run meanwhile. Throws InputError for points of another shape, or out of range.
   bool refit(const PointsRef& points);
 
+  /// The name of the backend.
   [[nodiscard]] virtual std::string name() const = 0;
 
   /// nearest() on one thread and without checks. `queries` holds whole rows, and each output has k

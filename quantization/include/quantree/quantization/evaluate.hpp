@@ -9,9 +9,10 @@
 
 namespace quantree {
 
-/// Builds an index of a user's own backend.
+/// Builds an index of a user's own backend on exactly these points.
 using IndexFactory = std::function<std::unique_ptr<Index>(const PointsRef&)>;
 
+/// How to measure a grid.
 struct EvaluateOptions {
   /// Fresh draws from a distribution; 0 for the default, about 8 million. Must be 0 for data.
   Size samples = 0;

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <limits>
-#include <optional>
+#include <memory>
 #include <string_view>
 
-#include "quantree/quantization/checkpoint.hpp"
 #include "quantree/quantization/evaluate.hpp"
 
 namespace quantree {
 
+/// The optimisers, which docs/quantizers.md describes.
 enum class Method {
   automatic,  ///< The best of the others for the source.
   anneal,     ///< Competitive learning in mini-batches, cooled slowly, then a Lloyd polish.
@@ -21,6 +21,7 @@ enum class Method {
 /// How much work to do. It is counted in samples and trials, never in seconds.
 enum class Effort { quick, standard, record };
 
+/// Why a run ended.
 enum class StopReason {
   converged,    ///< No step lowers the distortion.
   budget,       ///< The planned samples or steps were used.
@@ -33,6 +34,11 @@ std::string_view name_of(Method method);
 std::string_view name_of(Effort effort);
 std::string_view name_of(StopReason reason);
 
+/// Where a run stands. It is opaque: write_checkpoint stores it, and read_checkpoint brings it
+/// back.
+struct Checkpoint;
+
+/// What the callback of a run is told.
 struct Progress {
   /// The share of the planned work that is done. A run that converges ends before 1.
   double fraction = 0;
@@ -46,8 +52,9 @@ struct Progress {
   const Checkpoint& checkpoint;
 };
 
+/// Only `size` is required.
 struct OptimizeOptions {
-  /// The number of points.
+  /// The number of points, at least 1.
   Size size = 0;
   Method method = Method::automatic;
   Effort effort = Effort::standard;
@@ -72,12 +79,13 @@ struct OptimizeOptions {
   double time_limit = std::numeric_limits<double>::infinity();
   /// Goes on from a checkpoint, to the same bytes as an unbroken run. One of another problem is
   /// refused.
-  std::optional<Checkpoint> resume{};
+  std::shared_ptr<const Checkpoint> resume{};
 };
 
 /// What a run did, with the settings that it really used.
 struct Summary {
   Method method = Method::automatic;
+  /// That of the last index, or "none" for newton.
   std::string backend{};
   /// The budget in the sense of OptimizeOptions::samples; 0 if nothing was drawn.
   Size samples = 0;
@@ -90,18 +98,22 @@ struct Summary {
   double seconds = 0;
   /// The part of `seconds` spent building, refitting and querying indexes.
   double search_seconds = 0;
+  /// The queries that the run made.
   Size searches = 0;
   /// One sentence for each thing the user should know, such as a grid smaller than asked for.
   std::vector<std::string> warnings{};
 };
 
+/// The grid has all its statistics, measured with the distortion of the summary.
 struct Result {
   Grid grid;
   Summary summary;
 };
 
 /// Finds options.size points that stand for `source`. The same options give the same bytes on any
-/// backend, thread count and instruction set. Throws InputError for a bad option.
+/// backend, thread count and instruction set. Throws InputError for a bad option, a method that
+/// does not suit the source, or a distortion too large for a double. What the callback, the source
+/// or the index throws passes through.
 Result optimize(const Source& source, const OptimizeOptions& options);
 
 }  // namespace quantree

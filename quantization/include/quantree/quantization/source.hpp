@@ -15,10 +15,13 @@ class Source {
  public:
   virtual ~Source() = default;
 
+  /// A word for reports and messages.
   [[nodiscard]] virtual std::string name() const = 0;
+  /// From 1 to 4096.
   [[nodiscard]] virtual Size dim() const = 0;
 
   /// Fills `points`, whole rows of dim(), with independent draws that depend on `random` alone.
+  /// Each coordinate must be finite and at most 1e150 in size.
   virtual void sample(Random& random, std::span<double> points) const = 0;
 
   /// Optional. Replaces uniform points of the open unit cube by draws, and gives each a weight

@@ -6,8 +6,8 @@
 
 namespace quantree {
 
-/// Everything that a run carries from one step to the next. Keep it from Progress, and pass it back
-/// as OptimizeOptions::resume. What the members mean is up to the method.
+/// Everything that a run carries from one step to the next. What the members mean is up to the
+/// method.
 struct Checkpoint {
   /// A hash of the source and of the options that affect the result.
   std::uint64_t problem = 0;
