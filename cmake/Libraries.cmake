@@ -11,6 +11,7 @@ function(quantree_library name file_name)
   add_library(quantree::${name} ALIAS ${target})
   foreach(module IN LISTS ARGN)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:quantree_${module}>)
+    add_dependencies(${target} quantree_${module})
     target_include_directories(${target}
       INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${module}/include>)
   endforeach()
