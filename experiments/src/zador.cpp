@@ -7,7 +7,7 @@
 namespace quantree {
 
 std::optional<double> zador_limit(const Source& source, Size size) {
-  // Normalised second moments: Conway and Sloane's up to E8, then Agrell and Eriksson's lattices.
+  // The normalised second moments of the best known lattices, from dimension 1.
   constexpr std::array kMoments{1.0 / 12, 0.080188, 0.078543, 0.076603, 0.075625,
                                 0.074244, 0.073116, 0.071682, 0.071623, 0.070814};
   if (source.dim() > std::ssize(kMoments)) return std::nullopt;
