@@ -32,6 +32,10 @@ if(QUANTREE_MPI)
 endif()
 quantree_test(cli ${cluster} commands resume run safety)
 
+if(QUANTREE_MPI)
+  # Ranks wait for each other at every step, so they crawl on a busy machine.
+  set_tests_properties(cli.cluster PROPERTIES RUN_SERIAL ON)
+endif()
 add_dependencies(test_cli quantree_cli)
 target_link_libraries(test_cli PRIVATE nlohmann_json::nlohmann_json)
 target_compile_definitions(test_cli PRIVATE QUANTREE_PROGRAM="$<TARGET_FILE:quantree_cli>")

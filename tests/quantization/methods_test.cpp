@@ -171,8 +171,10 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
                       .method = Method::anneal,
                       .effort = Effort::quick,
                       .samples = 1'400'000});  // Enough for several starts.
-  check(Gaussian(3),
-        {.size = 32, .effort = Effort::quick, .samples = 6'400'000});  // And for rematches.
+  check(Gaussian(3), {.size = 32,
+                      .method = Method::anneal,
+                      .effort = Effort::quick,
+                      .samples = 6'400'000});  // And for rematches.
   check(Gaussian(2),
         {.size = 25, .method = Method::clvq, .effort = Effort::quick, .samples = 70000});
   check(data, {.size = 25, .method = Method::lloyd});
