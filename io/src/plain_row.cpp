@@ -39,7 +39,7 @@ bool divide(std::uint64_t whole, Size places, double& value) {
   return (significand & 0x7ffU) != 0x400U;
 }
 
-/// std::from_chars, with a short cut for digits around a point, which halves its time.
+/// std::from_chars, with a short cut for digits around a point.
 const char* read_number(const char* text, const char* end, double& value) {
   const bool negative = *text == '-';
   const char* const first = text + (negative ? 1 : 0);
