@@ -50,10 +50,8 @@ void SmallScan::load(Rows points) {
   cells_.resize(slots);
   distances_.resize(slots);
   blocks_.resize(slots * points.dim);
-  for (Size i = 0; i < points.count; ++i) {
-    double* column = &blocks_[block_offset(i, points.dim)];
-    for (Size j = 0; j < points.dim; ++j) column[j * kBlock] = points[i][j];
-  }
+  fill_blocks(blocks_.data(), points.count, points.dim,
+              [&](Size i, Size j) { return points[i][j]; });
 }
 
 void SmallScan::assign(Rows sites) {

@@ -20,6 +20,15 @@ constexpr Size block_offset(Size slot, Size rows) {
   return slot / kBlock * rows * kBlock + slot % kBlock;
 }
 
+/// Stores coordinate(i, j) for each of `count` points.
+template <class T, class Coordinate>
+void fill_blocks(T* blocks, Size count, Size dim, const Coordinate& coordinate) {
+  for (Size i = 0; i < count; ++i) {
+    T* column = blocks + block_offset(i, dim);
+    for (Size j = 0; j < dim; ++j) column[j * kBlock] = static_cast<T>(coordinate(i, j));
+  }
+}
+
 /// Grows scratch space and returns its start. The contents are not kept.
 template <class Vector>
 auto* at_least(Vector& scratch, Size size) {

@@ -58,12 +58,8 @@ RoughAssignment::RoughAssignment(Rows points, const Frame& frame)
       frame_(&frame),
       blocks_(cells.size() * points.dim) {
   constexpr double kFar = 0x1p40;  // The frame may come from a sample that missed an outlier.
-  for (Size i = 0; i < points.count; ++i) {
-    float* column = &blocks_[block_offset(i, points.dim)];
-    for (Size j = 0; j < points.dim; ++j) {
-      column[j * kBlock] = static_cast<float>(std::min(std::max(frame(points[i], j), -kFar), kFar));
-    }
-  }
+  fill_blocks(blocks_.data(), points.count, points.dim,
+              [&](Size i, Size j) { return std::min(std::max(frame(points[i], j), -kFar), kFar); });
 }
 
 void RoughAssignment::assign(Rows sites, const std::vector<double>& prices) {
