@@ -99,6 +99,11 @@ void check_grid_name(const fs::path& path, Size size, Size dim) {
 }
 
 std::optional<Grid> grid_in(const Table& table, const fs::path& path) {
+  if (table.weights_column != 0) {
+    if (!is_published_name(path)) return std::nullopt;
+    refuse("the weights of the grid {} are its column 1; to use another, give --columns too",
+           describe(path));
+  }
   // If weights were asked for, the reader has taken their column out.
   const bool split = table.weights.size() > 0;
   std::vector<std::string> names(split ? 1 : 0, "weight");

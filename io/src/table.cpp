@@ -7,6 +7,7 @@
 #include "growing.hpp"
 #include "numbers.hpp"
 #include "plain_row.hpp"
+#include "row_finder.hpp"
 
 namespace quantree {
 namespace {
@@ -14,14 +15,6 @@ namespace {
 /// The layout is judged from at most this many lines, or about this many bytes.
 constexpr std::size_t kSampleLines = 200;
 constexpr std::size_t kSampleBytes = std::size_t{1} << 18U;
-constexpr std::string_view kSeparators = ",;\t| ";
-
-bool is_comment(std::string_view text) {
-  if (text[0] == '#')
-    return content_of(text.substr(0, text.find_first_of(kSeparators)), false) !=
-           Content::spoilt;  // Unlike #N/A.
-  return text[0] == '%' || text.starts_with("//");
-}
 
 bool is_total(std::string_view name) {
   const std::string word = lower_case(name.substr(0, name.find(':')));
@@ -31,18 +24,19 @@ bool is_total(std::string_view name) {
 class TableReader {
  public:
   TableReader(Input& input, const ReadOptions& options)
-      : input_(input), options_(options), lines_(input) {}
+      : input_(input), options_(options), lines_(input), finder_(lines_, input, options) {}
 
   Table read() {
     std::vector<Line> sample;
-    for (std::size_t bytes = 0;
-         sample.size() < kSampleLines && (bytes < kSampleBytes || sample.size() < 4) && next_row();
-         bytes += text_.size()) {
-      sample.push_back({line_, std::string(text_)});
+    for (std::size_t bytes = 0; sample.size() < kSampleLines &&
+                                (bytes < kSampleBytes || sample.size() < 4) && finder_.next();
+         bytes += finder_.text().size()) {
+      sample.push_back({finder_.line(), std::string(finder_.text())});
     }
     if (sample.empty()) return finish();
     layout_ = find_layout(sample, lines_);
-    use_comments(sample);
+    first_line_ = sample[0].number;
+    finder_.use_layout(layout_, first_line_);
     choice_ = choose_columns(layout_, options_, input_);
     numbers_.resize(layout_.columns.size());
     for (Size i = layout_.claimed_rows ? 1 : 0; i < layout_.title; ++i) {
@@ -55,85 +49,22 @@ class TableReader {
     const bool all_numbers = std::ranges::count(layout_.columns, Column::text) +
                                  std::ranges::count(layout_.columns, Column::empty) ==
                              0;
-    while (next_row()) {
-      add_row(text_, line_);
+    while (finder_.next()) {
+      add_row(finder_.text(), finder_.line());
       if (all_numbers && comma_.number == 0) add_plain_rows();
     }
-    first_line_ = sample[0].number;
     return finish();
   }
 
  private:
-  /// Moves to the next line that is neither empty nor a comment.
-  bool next_row() {
-    while (const auto line = lines_.next()) {
-      line_ = lines_.number();
-      text_ = *line;
-      const std::string_view bare = trim(text_);
-      if (std::ranges::all_of(bare, [](char c) {
-            return c == '"' || kSeparators.find(c) != std::string_view::npos;
-          }))
-        continue;
-      if (!is_comment(bare)) {
-        if (text_.find('"') != std::string_view::npos) join_quoted_lines();
-        return true;
-      }
-      if (comment_count_++ == 0) first_comment_ = line_;
-      if (!layout_.columns.empty()) {
-        check_comment(bare, line_);
-      } else if (comments_.size() < kSampleLines) {
-        comments_.push_back({line_, std::string(bare)});
-      }
-    }
-    return false;
-  }
-
-  /// A quoted cell may hold line breaks.
-  void join_quoted_lines() {
-    if (std::ranges::count(text_, '"') % 2 == 0 ||
-        std::ranges::all_of(kSeparators, [&](char c) { return cells_.split(text_, c); }))
-      return;
-    joined_ = text_;
-    for (bool open = true; open;) {
-      const auto more = lines_.next();
-      if (!more || std::ssize(joined_) > Lines::kMaxLine)
-        lines_.refuse_line(line_, "a quote is not closed");
-      joined_.append(" ").append(*more);
-      open = std::ranges::count(*more, '"') % 2 == 0;
-    }
-    tell(options_, input_,
-         fmt::format("lines {} to {} are one row, as a quoted cell runs over them", line_,
-                     lines_.number()));
-    text_ = joined_;
-  }
-
-  /// A name in the first column may start as a comment does.
-  void check_comment(std::string_view text, Size line) {
-    if (layout_.columns[0] != Column::text || !cells_.split(text, layout_.separator) ||
-        cells_.all().size() != layout_.columns.size())
-      return;
-    for (std::size_t j = 0; j < layout_.columns.size(); ++j) {
-      if (layout_.columns[j] == Column::numbers &&
-          content_of(cells_.all()[j], true) != Content::number)
-        return;
-    }
-    lines_.refuse_line(line,
-                       "{} could be a comment or a row; delete it, or put its first cell in quotes",
-                       quote(text));
-  }
-
-  /// Checks the comments among the sample. NumPy writes its header as one.
-  void use_comments(const std::vector<Line>& sample) {
-    for (const Line& comment : comments_) {
-      check_comment(comment.text, comment.number);
-      const bool just_above = layout_.body == 0 && comment.number + 1 == sample[0].number;
-      if (just_above && cells_.split(std::string_view(comment.text).substr(1), layout_.separator) &&
-          cells_.all().size() == layout_.columns.size() &&
-          std::ranges::all_of(cells_.all(),
-                              [](auto cell) { return content_of(cell, true) == Content::word; })) {
-        layout_.names.assign(cells_.all().begin(), cells_.all().end());
-      }
-    }
+  /// Adds a row whose j-th column holds value(j).
+  template <class Value>
+  void store(Size line, const Value& value) {
+    if (rows_.count() >= kMaxPoints)
+      lines_.refuse_line(line, "a table may have at most {} rows", kMaxPoints);
+    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
+    for (const Size j : choice_.coordinates) *values++ = value(j);
+    if (choice_.weights) *weights_.add(1, input_) = value(*choice_.weights);
   }
 
   void add_row(std::string_view text, Size line) {
@@ -147,11 +78,7 @@ class TableReader {
                            width);
       }
     }
-    if (rows_.count() >= kMaxPoints)
-      lines_.refuse_line(line, "a table may have at most {} rows", kMaxPoints);
-    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
-    for (const Size j : choice_.coordinates) *values++ = value_at(j, line);
-    if (choice_.weights) *weights_.add(1, input_) = value_at(*choice_.weights, line);
+    store(line, [&](Size j) { return value_at(j, line); });
     if (choice_.coordinates.size() < width) watch_left_out(line);
   }
 
@@ -168,9 +95,7 @@ class TableReader {
       ++count;
       if (point_line_ == 0 && std::find(row, next, '.') != next)
         point_line_ = lines_.number() + count;
-      double* values = rows_.add(std::ssize(choice_.coordinates), input_);
-      for (const Size j : choice_.coordinates) *values++ = plain_[j];
-      if (choice_.weights) *weights_.add(1, input_) = plain_[*choice_.weights];
+      store(lines_.number() + count, [&](Size j) { return plain_[j]; });
     }
     lines_.skip(count, row - text.data());
   }
@@ -232,9 +157,7 @@ class TableReader {
           total_.second,
           "the last row could be a point or the totals; delete it, or give it another name");
     }
-    if (comment_count_ > 0)
-      tell(options_, input_,
-           fmt::format("comment lines skipped: {}, from line {}", comment_count_, first_comment_));
+    finder_.tell_of_comments();
     Size first = 0;
     if (layout_.claimed_rows) {
       const Size read_as_row = layout_.body == 0 ? 1 : 0;
@@ -250,8 +173,10 @@ class TableReader {
             rows_.count());
       }
     }
-    Table table{
-        {}, rows_.release(first, std::ssize(choice_.coordinates)), weights_.release(first, 1)};
+    Table table{{},
+                rows_.release(first, std::ssize(choice_.coordinates)),
+                weights_.release(first, 1),
+                choice_.weights.value_or(0)};
     for (const Size j : choice_.coordinates) {
       if (!layout_.names.empty()) table.names.push_back(layout_.names[j]);
     }
@@ -261,9 +186,7 @@ class TableReader {
   Input& input_;
   const ReadOptions& options_;
   Lines lines_;
-  std::string_view text_;
-  Size line_ = 0;
-  std::string joined_;
+  RowFinder finder_;
   Cells cells_;
   std::vector<double> plain_;
 
@@ -275,11 +198,8 @@ class TableReader {
   std::vector<Size> numbers_;  ///< How many were seen in each column of text.
 
   std::pair<Size, Size> total_;  ///< The row and the line of the latest that is named as a total.
-  std::vector<Line> comments_;   ///< Those met before the layout was known.
-  Size comment_count_ = 0;
-  Size first_comment_ = 0;
-  Size point_line_ = 0;  ///< The first with a decimal point.
-  Line comma_{};         ///< The first cell with a decimal comma.
+  Size point_line_ = 0;          ///< The first with a decimal point.
+  Line comma_{};                 ///< The first cell with a decimal comma.
   bool comma_is_sure_ = false;
 };
 

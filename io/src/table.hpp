@@ -10,6 +10,7 @@ struct Table {
   std::vector<std::string> names;  ///< Of the columns of `values`. Empty without a header.
   Points values;
   Vector weights{};
+  Size weights_column = 0;  ///< Where a text has the weights, from 0.
 };
 
 /// Reads a table of text, in any of the forms that docs/formats.md lists. No value is NaN or

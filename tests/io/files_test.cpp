@@ -87,6 +87,7 @@ BOOST_AUTO_TEST_CASE(grids_read_back_to_the_same_doubles) {
     BOOST_CHECK(same_bytes(back.local_l1(), grid.local_l1()));
   }
   BOOST_CHECK_EQUAL(read("g.npy").size(), 128 + 7 * 3 * 8);
+  CHECK_REFUSED(read_data("g.grid", {.weights = "5"}), "are its column 1");
   CHECK_REFUSED(write_grid(grid, "g.txt"), "must end in");
   CHECK_REFUSED(write_grid(grid, "7_2_nopti"), "named for");
   CHECK_REFUSED(write_grid(Grid(grid.points()), "g.csv"), "lacks");
