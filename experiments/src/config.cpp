@@ -18,10 +18,6 @@ Flags keys_of(const std::string& command) {
   return join({command == "bench" ? bench_flags() : optimize_flags(), run_flags()});
 }
 
-std::string nearest_key(const std::string& key, const Flags& known) {
-  return fmt::format("the nearest known key is {}", nearest_flag(key, known).name);
-}
-
 /// A whole value may stand in quotes.
 std::string_view unquoted(std::string_view text) {
   const bool quoted = text.starts_with('"') && text.find('"', 1) == text.size() - 1;
@@ -112,8 +108,8 @@ Config::Config(const std::filesystem::path& path, const Settings& overrides) : p
     if (key == "command") continue;
     const auto flag = std::ranges::find(known, key, &Flag::name);
     if (flag == known.end())
-      refuse("{}, line {}: unknown key {}; {}", describe(path), line, quote(key),
-             nearest_key(key, known));
+      refuse("{}, line {}: unknown key {}; the nearest known key is {}", describe(path), line,
+             quote(key), nearest_flag(key, known).name);
     Sweep& sweep = sweeps_.emplace_back(Sweep{*flag, line});
     try {
       if (key == "checkpoint")
@@ -170,7 +166,7 @@ std::string Config::name(Size combination) const {
 std::string Config::text() const {
   std::string text = "command = " + command_ + '\n';
   for (const Sweep& sweep : sweeps_) {
-    if (sweep.line == 0 && sweep.key() == "threads") continue;
+    if (sweep.key() == "threads" && sweep.values.size() == 1) continue;
     std::vector<std::string> items = sweep.values;
     for (std::string& item : items) {
       if (sweep.flag.holds != Holds::list && item.find(',') != std::string::npos)

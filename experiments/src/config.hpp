@@ -39,7 +39,7 @@ class Config {
   [[nodiscard]] Settings settings(Size combination) const;
   /// Such as "size-10_method-lloyd": unique, and safe in a file name. Empty if nothing is swept.
   [[nodiscard]] std::string name(Size combination) const;
-  /// The keys without comments or layout, and without an override of the threads.
+  /// The keys without comments or layout, and without the threads unless they are swept.
   [[nodiscard]] std::string text() const;
 
   /// Throws InputError, naming the file and the line of `key` if it has one.

@@ -18,8 +18,8 @@ constexpr double kResultsInterval = 5;
 }  // namespace
 
 Experiment::Experiment(const Config& config, const std::filesystem::path& folder, const Note& note)
-    : config_(config), note_(note), workbench_(config, note), rows_(config.count()) {
-  workbench_.check();
+    : config_(config), note_(note), workbench_(config, {}), rows_(config.count()) {
+  Workbench(config, note).check();
   folder_.emplace(folder, config);
   for (Size i = 0; i < config.count(); ++i) rows_[i] = folder_->load(i).value_or(Record());
   finished_ = reused_ = count("ok");

@@ -31,7 +31,7 @@ class Experiment {
 
   const Config& config_;
   Note note_;
-  Workbench workbench_;
+  Workbench workbench_;  ///< Holds a source only for labels and pictures.
   std::optional<ResultsFolder> folder_;
   /// One for each combination; empty until it has run.
   std::vector<Record> rows_;

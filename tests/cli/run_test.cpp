@@ -111,7 +111,7 @@ BOOST_AUTO_TEST_CASE(a_failure_is_recorded_and_the_rest_runs) {
 }
 
 BOOST_AUTO_TEST_CASE(a_second_run_does_only_what_is_missing) {
-  write("c.ini", kLine + "size = 9\nmethod = clvq\nsamples = 100, 200, 4e6\n");
+  write("c.ini", kLine + "size = 9\nmethod = clvq\nsamples = 100, 200, 4e6\nthreads = 2\n");
   const std::string interrupt =
       "sh -c '(while [ ! -e c-results/rows/1.json ] && kill -0 $$; do sleep 0.01; done; kill -INT "
       "$$) & exec \"$@\"' sh env --default-signal=INT";
