@@ -31,7 +31,6 @@ void run_optimize(const Settings& settings, Console& console, Cluster& cluster) 
   const std::filesystem::path checkpoint = settings.text("checkpoint", "");
   const std::vector<std::string> inputs{"data", "covariance", "start"};
   if (checkpoint == "-") refuse("--checkpoint needs a file");
-  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
   for (const std::string& input : inputs) {
     if (cluster.ranks() > 1 && settings.text(input, "") == "-")
       refuse("--{} needs a file, as the ranks cannot share standard input", input);

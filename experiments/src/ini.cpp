@@ -20,21 +20,21 @@ std::vector<IniEntry> read_ini(const std::filesystem::path& path) {
     const std::string_view text = trim(*line);
     const Size number = lines.number();
     if (text.starts_with(';')) continue;
-    if (text.starts_with('['))
-      refuse("{}, line {}: a config has no sections", input.name(), number);
+    if (text.starts_with('[')) lines.refuse_line(number, "a config has no sections");
     std::istringstream stream{std::string(text)};
     std::vector<po::option> options;
     try {
       options = po::parse_config_file(stream, po::options_description(), true).options;
     } catch (const po::error&) {
-      refuse("{}, line {}: {} is not of the form key = value", input.name(), number, quote(text));
+      lines.refuse_line(number, "{} is not of the form key = value", quote(text));
     }
     if (options.empty()) continue;
     IniEntry entry{number, lower_case(options[0].string_key), options[0].value.at(0)};
     const auto earlier = std::ranges::find(entries, entry.key, &IniEntry::key);
     if (earlier != entries.end()) {
-      refuse("{}, line {}: {} is already set on line {}; to sweep it, list its values with commas",
-             input.name(), number, quote(entry.key), earlier->line);
+      lines.refuse_line(number,
+                        "{} is already set on line {}; to sweep it, list its values with commas",
+                        quote(entry.key), earlier->line);
     }
     entries.push_back(std::move(entry));
     if (std::ssize(entries) == kMostEntries) break;

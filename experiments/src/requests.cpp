@@ -58,7 +58,7 @@ std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, 
         settings.text("data"), {settings.list("columns"), settings.text("weights", ""), note}));
   }
   if (!settings.has("distribution")) refuse("a source is required: give --distribution or --data");
-  settings.forbid({"columns", "weights"}, "--distribution");
+  settings.forbid({"columns", "weights", "labels"}, "--distribution");
   return make_distribution(settings, note, default_dim);
 }
 

@@ -40,9 +40,7 @@ const Source& Workbench::source(const Settings& settings) {
 void Workbench::check(const Settings& settings) {
   if (config_.is_bench()) return bench_.check(settings);
   const OptimizeOptions options = optimize_options(settings, note_);
-  if (settings.has("distribution")) settings.forbid({"labels"}, "--distribution");
-  const Source& from = source(settings);
-  settle(options, from);
+  settle(options, source(settings));
 }
 
 void Workbench::check_value(const Sweep& sweep, const std::string& value) {

@@ -64,8 +64,7 @@ ResultRows read_results(const std::filesystem::path& path) {
   while (const auto line = lines.next()) {
     if (trim(*line).empty()) continue;
     if (!cells.split(*line, ',') || (!names.empty() && cells.all().size() != names.size())) {
-      refuse("{}, line {}: this row does not have a cell for each column", input.name(),
-             lines.number());
+      lines.refuse_line(lines.number(), "this row does not have a cell for each column");
     }
     if (names.empty()) {
       names.assign(cells.all().begin(), cells.all().end());
