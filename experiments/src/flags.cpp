@@ -6,7 +6,8 @@
 #include <numeric>
 #include <utility>
 
-#include "quantree/quantization/optimize.hpp"
+#include "names.hpp"
+#include "quantree/nns/backends.hpp"
 
 namespace quantree {
 namespace {
@@ -22,14 +23,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     }
   }
   return row.back();
-}
-
-template <class Enum>
-std::vector<std::string> names_up_to(Enum last) {
-  std::vector<std::string> names;
-  for (int i = 0; i <= static_cast<int>(last); ++i)
-    names.emplace_back(name_of(static_cast<Enum>(i)));
-  return names;
 }
 
 }  // namespace
@@ -95,8 +88,8 @@ Flags run_flags() {
 }
 
 std::vector<std::string> choices_of(std::string_view flag) {
-  if (flag == "method") return names_up_to(Method::newton);
-  if (flag == "effort") return names_up_to(Effort::record);
+  if (flag == "method") return {kMethodNames.begin(), kMethodNames.end()};
+  if (flag == "effort") return {kEffortNames.begin(), kEffortNames.end()};
   if (flag == "distribution") return {"gaussian", "uniform"};
   if (flag == "codebook") return {"random", "optimal"};
   if (flag == "friends") return {"exact", "fast"};

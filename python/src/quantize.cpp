@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
@@ -5,6 +6,7 @@
 
 #include "binding.hpp"
 #include "checks.hpp"
+#include "names.hpp"
 #include "quantree/quantree.hpp"
 
 namespace quantree {
@@ -12,13 +14,12 @@ namespace {
 
 /// The value of an enum that has this name.
 template <class Enum>
-Enum value_named(const std::string& name, std::string_view what, Enum last) {
-  std::string names;
-  for (int i = 0; i <= static_cast<int>(last); ++i) {
-    if (name_of(static_cast<Enum>(i)) == name) return static_cast<Enum>(i);
-    names += fmt::format("{}, ", name_of(static_cast<Enum>(i)));
-  }
-  refuse("the {} must be one of {}not '{}'", what, names, name);
+Enum value_named(const std::string& name, std::string_view what,
+                 std::span<const std::string_view> names) {
+  const auto found = std::ranges::find(names, name);
+  if (found == names.end())
+    refuse("the {} must be one of {}, not '{}'", what, fmt::join(names, ", "), name);
+  return static_cast<Enum>(found - names.begin());
 }
 
 auto optimize_source(const Source& source, Size size, const std::string& method,
@@ -26,21 +27,22 @@ auto optimize_source(const Source& source, Size size, const std::string& method,
                      std::uint64_t seed, int threads, const std::string& backend,
                      double time_limit) {
   Signals signals;
-  auto [grid, summary] = optimize(source, {.size = size,
-                                           .method = value_named(method, "method", Method::newton),
-                                           .effort = value_named(effort, "effort", Effort::record),
-                                           .power = power,
-                                           .start = start,
-                                           .samples = samples,
-                                           .seed = seed,
-                                           .threads = threads,
-                                           .index = {.backend = backend},
-                                           .callback =
-                                               [&](const Progress& /*progress*/) {
-                                                 signals.check();
-                                                 return true;
-                                               },
-                                           .time_limit = time_limit});
+  auto [grid, summary] =
+      optimize(source, {.size = size,
+                        .method = value_named<Method>(method, "method", kMethodNames),
+                        .effort = value_named<Effort>(effort, "effort", kEffortNames),
+                        .power = power,
+                        .start = start,
+                        .samples = samples,
+                        .seed = seed,
+                        .threads = threads,
+                        .index = {.backend = backend},
+                        .callback =
+                            [&](const Progress& /*progress*/) {
+                              signals.check();
+                              return true;
+                            },
+                        .time_limit = time_limit});
   return std::tuple(std::move(grid), summary.distortion, summary.standard_error, summary.warnings);
 }
 

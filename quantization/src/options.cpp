@@ -6,6 +6,7 @@
 #include "checks.hpp"
 #include "measure.hpp"
 #include "method.hpp"
+#include "names.hpp"
 
 namespace quantree {
 namespace {
@@ -56,13 +57,11 @@ void check_start(const Points& start, Size size, Size dim) {
 }  // namespace
 
 std::string_view name_of(Method method) {
-  constexpr std::array kNames{"auto", "anneal", "lloyd", "clvq", "swap", "newton"};
-  return kNames.at(static_cast<std::size_t>(method));
+  return kMethodNames.at(static_cast<std::size_t>(method));
 }
 
 std::string_view name_of(Effort effort) {
-  constexpr std::array kNames{"quick", "standard", "record"};
-  return kNames.at(static_cast<std::size_t>(effort));
+  return kEffortNames.at(static_cast<std::size_t>(effort));
 }
 
 std::string_view name_of(StopReason reason) {
@@ -95,9 +94,7 @@ OptimizeOptions settle(OptimizeOptions options, const Source& source) {
 }
 
 std::uint64_t fingerprint(const Source& source, const OptimizeOptions& settled) {
-  // Raised when a method changes its steps, since a run could not then resume to the same result.
-  constexpr std::uint64_t kMethodsVersion = 1;
-  std::uint64_t hash = kMethodsVersion;
+  std::uint64_t hash = 1;
   const auto mix = [&](std::uint64_t value) { hash = Random(hash, value)(); };
   const auto mix_all = [&](const auto& values) {
     mix(values.rows());
@@ -115,8 +112,8 @@ std::uint64_t fingerprint(const Source& source, const OptimizeOptions& settled) 
     mix_all(data->rows());
     mix_all(data->weights());
   } else {
-    Points draws(64,
-                 source.dim());  // They tell any two distributions apart, a user's own included.
+    // Draws tell any two distributions apart, a user's own included.
+    Points draws(64, source.dim());
     Random random(0);
     source.sample(random, span_of(draws.data(), draws.size()));
     mix_all(draws);
