@@ -24,10 +24,10 @@ include(cmake/Modules.cmake)
 
 find_package(Boost 1.74 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(fmt REQUIRED)
+find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
-find_package(Qhull REQUIRED)
-find_package(TBB REQUIRED)
+find_package(Qhull 8 REQUIRED)
+find_package(TBB 2021 REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(nns)
