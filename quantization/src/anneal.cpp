@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "centres.hpp"
+#include "lattice.hpp"
 #include "schedule.hpp"
 #include "splitting.hpp"
 #include "symmetry.hpp"
@@ -70,6 +71,10 @@ void take_step(const Problem& problem, const Stage& stage, Size steps, State& st
       if (state.stage > 0) state.points.resize(0, 0);
       grow(codebook, source, options.size, seed, state.points);
       if (stage.order > 1) state.points = Symmetry(source, stage.order).orbits_of(state.points);
+      return;
+    case Kind::lattice:
+      state.points =
+          lattice_start(dynamic_cast<const Gaussian&>(source), options.size, stage.shift, seed);
       return;
     case Kind::cool:
       return cool(problem, stage, random_draws(source, samples, seed),

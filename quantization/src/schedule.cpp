@@ -42,11 +42,22 @@ std::vector<Size> choose_starts(const Problem& problem) {
   return starts;
 }
 
+/// The lattice starts to try beside the others, each as its shift. In many dimensions a large grid
+/// freezes into a glass however slowly it is cooled, unless it is given a crystal. In dimensions
+/// 7, 12 and 16, at N = 300, these starts lost to the symmetric ones.
+std::vector<double> choose_lattices(const Problem& problem) {
+  const Size dim = problem.source.dim();
+  const bool round = Symmetry::most_for(problem.source) == Symmetry::kAny;
+  if (!round || dim < 8 || dim > 10 || problem.options.size < 128) return {};
+  return {0, 1};
+}
+
 }  // namespace
 
 std::vector<Stage> plan_annealing(const Problem& problem, Size best_order) {
   const OptimizeOptions& options = problem.options;
   const double hot = melting_step(problem.source.dim());
+  const double solid = 0.6 * hot;  // A crystal heals here, and does not melt.
   const double warm = 0.5 * hot;
   const double cold = 0.2 * hot;
   std::vector<Stage> stages;
@@ -78,7 +89,11 @@ std::vector<Stage> plan_annealing(const Problem& problem, Size best_order) {
   constexpr double kSearchShare = 0.7;
   // On a large budget, the winner is warmed and cooled again under its symmetry, which heals flaws.
   const Size rematches = starts.size() > 2 ? 2 : 0;
-  const double share = kSearchShare / static_cast<double>(std::ssize(starts) + 2 * rematches);
+  // A lattice has flaws at first, and on a smaller budget it is judged before they heal.
+  const std::vector<double> lattices =
+      rematches > 0 ? choose_lattices(problem) : std::vector<double>();
+  const double share =
+      kSearchShare / static_cast<double>(std::ssize(starts) + std::ssize(lattices) + 2 * rematches);
   const auto compete = [&](double own_share, Size order, double first) {
     spend(Kind::cool, (several ? 0.88 : 1) * own_share, order, first, cold);
     add(Kind::release);
@@ -91,9 +106,14 @@ std::vector<Stage> plan_annealing(const Problem& problem, Size best_order) {
     if (order > 1 || !stages.empty()) add(Kind::split, order);
     compete(share, order, hot);
   }
+  for (const double shift : lattices) {
+    stages.push_back({.kind = Kind::lattice, .shift = shift});
+    compete(share, 1, solid);
+  }
+  const bool lattice_won = !lattices.empty() && best_order == 1;  // Its rivals are all symmetric.
   for (Size i = 0; i < rematches; ++i) {
     add(Kind::recall, best_order);
-    compete(2 * share, best_order, 0.8 * hot);
+    compete(2 * share, best_order, lattice_won ? solid : 0.8 * hot);
   }
   if (several) add(Kind::recall);
   finish(0.84 - kSearchShare, several ? warm : cold);

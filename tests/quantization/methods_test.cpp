@@ -1,10 +1,13 @@
 // newton, swap, powers other than 2, starts and checkpoints.
 
+#include <map>
 #include <numbers>
 
 #include "checkpoint.hpp"
 #include "helpers.hpp"
+#include "lattice.hpp"
 #include "quantree/quantization/optimize.hpp"
+#include "schedule.hpp"
 #include "symmetry.hpp"
 
 using namespace quantree;
@@ -143,6 +146,35 @@ BOOST_AUTO_TEST_CASE(orbits_are_closed_under_their_group) {
   BOOST_CHECK(averaged.isApprox(points));
   BOOST_CHECK_EQUAL(Symmetry::most_for(Gaussian(Vector::Zero(2), Points{{1, 0}, {0, 2}})), 2);
   BOOST_CHECK_EQUAL(Symmetry::most_for(Data(points)), 1);
+}
+
+// The counts are those of E8's theta series, in Conway and Sloane's Sphere Packings, chapter 4.
+BOOST_AUTO_TEST_CASE(the_lattice_has_the_shells_of_e8) {
+  const auto check = [](const Vector& centre, const std::map<double, Size>& shells) {
+    Size count = 0;
+    for (const auto& shell : shells) count += shell.second;
+    const Points points = nearest_of_lattice(centre, count);
+    std::map<double, Size> found;
+    for (const auto& point : points.rowwise()) ++found[(point - centre.transpose()).squaredNorm()];
+    BOOST_CHECK(found == shells);
+  };
+  check(Vector::Zero(8), {{0, 1}, {2, 240}, {4, 2160}});
+  check(Vector::Unit(8, 0), {{1, 16}, {2, 128}, {3, 448}});
+}
+
+BOOST_AUTO_TEST_CASE(a_record_tries_the_roots_of_e8_fitted_to_its_gaussian) {
+  const Gaussian law(Vector::Constant(8, 5), 9 * Points::Identity(8, 8));
+  const OptimizeOptions options = settle({.size = 241, .effort = Effort::record}, law);
+  Codebook codebook({}, {}, 1);
+  const Problem problem{law, options, codebook};
+  const std::vector<Stage> stages = plan_annealing(problem, 1);
+  State state{.points = Points::Zero(241, 8)};
+  state.stage = std::ranges::find(stages, Stage::Kind::lattice, &Stage::kind) - stages.begin();
+  anneal_step(problem, state);
+  const Vector squares = (state.points.array() - 5).square().rowwise().sum();
+  BOOST_CHECK_SMALL(squares[0], 1e-20);
+  BOOST_CHECK(squares.tail(240).isConstant(squares[1]));
+  BOOST_CHECK_CLOSE(squares.mean(), 9 * 8 * (1 - std::pow(241, -0.25)), 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
