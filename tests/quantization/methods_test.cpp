@@ -148,7 +148,8 @@ BOOST_AUTO_TEST_CASE(orbits_are_closed_under_their_group) {
   BOOST_CHECK_EQUAL(Symmetry::most_for(Data(points)), 1);
 }
 
-// The counts are those of E8's theta series, in Conway and Sloane's Sphere Packings, chapter 4.
+// By counting signs and places: 240 = 4·C(8, 2) + 2⁷, 2160 = 16 + 16·C(8, 4) + 8·2⁷, and
+// 448 = 8·C(8, 3).
 BOOST_AUTO_TEST_CASE(the_lattice_has_the_shells_of_e8) {
   const auto check = [](const Vector& centre, const std::map<double, Size>& shells) {
     Size count = 0;
