@@ -77,20 +77,24 @@ std::vector<std::pair<std::string, std::string>> key_of(const LineChart& chart,
   return key;
 }
 
+std::set<double> heights_of(const Panel& panel) {
+  std::set<double> ys;
+  for (const Curve& curve : panel.curves) {
+    for (const auto& row : curve.points) ys.insert(row.begin() + 1, row.end());
+    for (const auto& row : curve.reference) ys.insert(row[1]);
+  }
+  return ys;
+}
+
 void draw_panel(Figure& figure, const LineChart& chart, const Panel& panel,
                 const std::vector<std::string>& names) {
   std::set<double> xs;
-  std::set<double> ys;
   for (const Curve& curve : panel.curves) {
-    for (const auto& row : curve.points) {
-      xs.insert(row[0]);
-      ys.insert(row.begin() + 1, row.end());
-    }
-    for (const auto& row : curve.reference) ys.insert(row[1]);
+    for (const auto& row : curve.points) xs.insert(row[0]);
   }
   figure.command("set title {} offset 0, -0.6", gnuplot_text(panel.title));
   figure.command("{}\n{}", axis_commands('x', xs, chart.x.logarithmic, true),
-                 axis_commands('y', ys, chart.y.logarithmic, false));
+                 axis_commands('y', heights_of(panel), chart.y.logarithmic, false));
   for (const Curve& curve : panel.curves) {
     const std::size_t style =
         style_of(curve.name, std::ranges::find(names, curve.name) - names.begin());
@@ -113,12 +117,14 @@ Figure draw(const LineChart& chart) {
   const std::size_t count = chart.panels.size();
   const std::size_t columns = count == 4 ? 2 : count == 8 ? 4 : std::min<std::size_t>(count, 3);
   const std::size_t rows = (count + columns - 1) / columns;
-  constexpr double kLeft = 1.15;
+  double left = 0;
+  for (const Panel& panel : chart.panels)
+    left = std::max(left, 0.45 + 0.1 * tick_letters(heights_of(panel), chart.y.logarithmic));
   constexpr double kBottom = 0.7;
   const double top = count > 1 ? 0.8 : 0.5;
   const double right =
       0.95 + kLetterInches * static_cast<double>(std::min<std::size_t>(letters, 60));
-  const double width = static_cast<double>(columns) * (kLeft + (count > 1 ? 3.1 : 4.6)) + right;
+  const double width = static_cast<double>(columns) * (left + (count > 1 ? 3.1 : 4.6)) + right;
   const double height = static_cast<double>(rows) * (count > 1 ? 3.5 : 4.4) + top - 0.4;
 
   Figure figure(width, height);
@@ -127,8 +133,8 @@ Figure draw(const LineChart& chart) {
                  gnuplot_text(chart.y.label));
   figure.command(
       "set multiplot layout {}, {} margins {:.4f}, {:.4f}, {:.4f}, {:.4f} spacing {:.4f}, {:.4f}",
-      rows, columns, kLeft / width, 1 - right / width, kBottom / height, 1 - top / height,
-      kLeft / width, (kBottom + 0.4) / height);
+      rows, columns, left / width, 1 - right / width, kBottom / height, 1 - top / height,
+      left / width, (kBottom + 0.4) / height);
   figure.command("set label 1 {} at screen 0.5, {:.4f} center", gnuplot_text(chart.title),
                  1 - 0.22 / height);
   figure.command("set key at screen {:.4f}, {:.4f} top left Left reverse samplen 2.5 spacing 1.2",

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <vector>
@@ -34,14 +35,33 @@ std::vector<double> round_values(double low, double high) {
   return ticks;
 }
 
+/// Whether the values spread widely enough for a logarithmic axis.
+bool suits_logarithms(const std::set<double>& values) {
+  return *values.begin() > 0 && *values.rbegin() >= 2.5 * *values.begin();
+}
+
 }  // namespace
+
+double tick_letters(const std::set<double>& values, bool logarithmic) {
+  constexpr double kUsual = 7;
+  constexpr double kMost = 16;
+  const double span = *values.rbegin() - *values.begin();
+  if (logarithmic && suits_logarithms(values)) return kUsual;
+  // gnuplot writes as many decimals as tell the ticks apart.
+  const double largest = std::max(-*values.begin(), *values.rbegin());
+  const double digits = std::floor(std::log10(std::max(largest, 1.0))) + 1;
+  const double decimals = 1 - std::floor(std::log10(span > 0      ? span
+                                                    : largest > 0 ? largest / 5
+                                                                  : 1));
+  return std::clamp(digits + 1 + std::max(decimals, 0.0), kUsual, kMost);
+}
 
 std::string axis_commands(char axis, const std::set<double>& values, bool logarithmic,
                           bool at_values) {
   constexpr double kBorder = 0.05;
   const double least = *values.begin();
   const double most = *values.rbegin();
-  logarithmic = logarithmic && least > 0 && most >= 2.5 * least;
+  logarithmic = logarithmic && suits_logarithms(values);
   const auto place = [&](double value) { return logarithmic ? std::log(value) : value; };
   const double span = place(most) - place(least);
   const double border = span > 0 ? kBorder * span : least != 0 ? std::abs(least) / 10 : 1;

@@ -1,3 +1,4 @@
+#include "charts.hpp"
 #include "grid_plot.hpp"
 #include "helpers.hpp"
 #include "quantree/nns/backends.hpp"
@@ -45,6 +46,16 @@ BOOST_AUTO_TEST_CASE(every_dimension_and_format_is_drawn) {
     }
   }
   CHECK_REFUSED(plot_grid(Grid(column({0})), "a.gif", {}), ".png, .svg or .pdf");
+}
+
+BOOST_AUTO_TEST_CASE(long_ticks_leave_room_for_the_name_of_their_axis) {
+  for (const double low : {3.7e-5, 7e-7, 3.1, 1.7e9}) {
+    for (const double high : {low, 1.0001 * low, 1.02 * low, 50 * low}) {
+      const Curve curve{"a", {{1, low, low, low}, {2, high, high, high}}};
+      draw(LineChart{"", {"Across"}, {"Upwards"}, "", {{"", {curve}}}}).save("a.svg");
+      BOOST_CHECK_MESSAGE(contains(read("a.svg"), "Upwards"), low << " to " << high);
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(titles_and_names_stay_text) {
