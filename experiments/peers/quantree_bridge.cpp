@@ -56,8 +56,10 @@ std::int64_t peer_heap_bytes() {
 
 /// Keeps the kernels from AVX-512 if asked, and names the instruction set they will use.
 const char* peer_target(bool without_avx512) {
-  hwy::DisableTargets(without_avx512 ? HWY_AVX3 | HWY_AVX3_DL : 0);
-  const std::int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
+  const std::int64_t unwanted = without_avx512 ? HWY_AVX3 | HWY_AVX3_DL : 0;
+  const std::int64_t targets = hwy::SupportedTargets() & HWY_TARGETS & ~unwanted;
+  // Not DisableTargets: in Highway 1.0.3, any later SupportedTargets undoes its effect on dispatch.
+  hwy::SetSupportedTargetsForTest(targets);
   return hwy::TargetName(targets & -targets);
 }
 }
