@@ -95,8 +95,8 @@ std::vector<ResultRows> group_by(const ResultRows& rows, const Columns& columns)
 }
 
 Columns factors_of(const ResultRows& rows) {
-  Columns factors;
-  std::size_t groups = 1;
+  Columns factors{"seed"};  // The seed may decide the shape of a tree.
+  std::size_t groups = group_by(rows, factors).size();
   // Each comes before those that it may decide.
   for (const char* column :
        {"distribution", "data",      "covariance", "weights", "start",   "codebook",  "power",
@@ -107,7 +107,7 @@ Columns factors_of(const ResultRows& rows) {
     if (finer <= groups) factors.pop_back();
     groups = finer;
   }
-  return factors;
+  return {factors.begin() + 1, factors.end()};
 }
 
 Columns constants_of(const ResultRows& rows, const Columns& columns) {

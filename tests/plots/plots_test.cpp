@@ -2,6 +2,7 @@
 #include "grid_plot.hpp"
 #include "helpers.hpp"
 #include "quantree/nns/backends.hpp"
+#include "result_table.hpp"
 #include "voronoi.hpp"
 
 using namespace quantree;
@@ -56,6 +57,12 @@ BOOST_AUTO_TEST_CASE(long_ticks_leave_room_for_the_name_of_their_axis) {
       BOOST_CHECK_MESSAGE(contains(read("a.svg"), "Upwards"), low << " to " << high);
     }
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_column_that_follows_the_seed_was_not_swept) {
+  const ResultRows rows =
+      read_results(write("r.csv", "dim,seed,branches\n4,1,130\n4,2,131\n5,1,132\n5,2,130\n"));
+  BOOST_CHECK(factors_of(rows) == Columns{"dim"});
 }
 
 BOOST_AUTO_TEST_CASE(titles_and_names_stay_text) {
