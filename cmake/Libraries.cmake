@@ -12,8 +12,10 @@ function(quantree_library name file_name)
   foreach(module IN LISTS ARGN)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:quantree_${module}>)
     add_dependencies(${target} quantree_${module})
-    target_include_directories(${target}
-      INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${module}/include>)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${module}/include)
+      target_include_directories(${target}
+        INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/${module}/include>)
+    endif()
   endforeach()
   set_target_properties(${target} PROPERTIES
     LINKER_LANGUAGE CXX EXPORT_NAME ${name} OUTPUT_NAME ${file_name}
@@ -24,7 +26,7 @@ function(quantree_library name file_name)
   target_link_options(${target} PRIVATE LINKER:-Bsymbolic-functions)
 endfunction()
 
-quantree_library(nns quantree_search core nns)
+quantree_library(nns quantree_search core geometry nns)
 target_link_libraries(quantree_nns_shared PRIVATE hwy::hwy Qhull::qhull_r TBB::tbb)
 
 quantree_library(quantree quantree quantization io)

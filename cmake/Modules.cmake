@@ -22,12 +22,12 @@ function(quantree_optimise_lightly target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# Lets `target` use the listed modules, their private headers included. A header of any other
-# module is not on its include path.
+# Lets `target` use the listed modules, with the headers in their internal/. Their src/, and the
+# private headers of any other module, are not on its include path.
 function(quantree_use target)
   foreach(module IN LISTS ARGN)
     target_link_libraries(${target} PUBLIC quantree_${module})
-    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/${module}/src)
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/${module}/internal)
   endforeach()
   target_link_libraries(${target} PRIVATE fmt::fmt Boost::headers)
 endfunction()
@@ -39,7 +39,7 @@ function(quantree_module name)
   add_library(quantree_${name} STATIC ${arg_SOURCES})
   target_include_directories(quantree_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-    PRIVATE src)
+    PRIVATE internal src)
   quantree_configure(quantree_${name})
   quantree_use(quantree_${name} ${arg_USES})
 endfunction()

@@ -1,3 +1,6 @@
 quantree_module(io USES core nns quantization SOURCES
-  cells.cpp checkpoint.cpp columns.cpp files.cpp grid_files.cpp input.cpp layout.cpp lines.cpp
-  npy.cpp numbers.cpp output_file.cpp plain_row.cpp results.cpp row_finder.cpp table.cpp)
+  checkpoint_file.cpp columns.cpp files.cpp input.cpp output_file.cpp results.cpp
+  formats/csv.cpp formats/format_table.cpp formats/grid_rows.cpp formats/npy.cpp
+  formats/published.cpp
+  text/layout.cpp text/lines.cpp text/numbers.cpp text/plain_row.cpp text/row_finder.cpp
+  text/text.cpp text/text_table.cpp)

@@ -1,14 +1,13 @@
-quantree_module(nns USES core SOURCES
+quantree_module(nns USES core geometry SOURCES
   backends.cpp cost_model.cpp index.cpp
   brute/brute.cpp brute/scan.cpp brute/small_scan.cpp
-  delaunay/friends.cpp delaunay/triangulation.cpp
   qtree/atlas.cpp qtree/atlas_search.cpp qtree/build.cpp qtree/copies.cpp qtree/count.cpp
-  qtree/fit.cpp qtree/nearest_one.cpp qtree/products.cpp
+  qtree/fit.cpp qtree/nearest_one.cpp qtree/score_blocks.cpp
   qtree/qtree.cpp qtree/shape.cpp qtree/shortlist.cpp
-  scalar/kd.cpp scalar/pat.cpp scalar/pds.cpp scalar/sorted.cpp scalar/voronoi_tree.cpp
-  simd/frame.cpp simd/target.cpp
+  scalar/friends.cpp scalar/kd.cpp scalar/pat.cpp scalar/pds.cpp scalar/sorted.cpp
+  scalar/voronoi_tree.cpp simd/target.cpp
   split/assign.cpp split/kmeans.cpp split/split.cpp)
-target_link_libraries(quantree_nns PRIVATE hwy::hwy Qhull::qhull_r)
+target_link_libraries(quantree_nns PRIVATE hwy::hwy)
 # The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.
 # SSSE3 would add compile time for processors that the scalar target serves well enough.
 target_compile_definitions(quantree_nns PRIVATE

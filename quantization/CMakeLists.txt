@@ -1,4 +1,9 @@
-quantree_module(quantization USES core nns SOURCES
-  anneal.cpp centres.cpp clvq.cpp codebook.cpp data.cpp evaluate.cpp gaussian.cpp grid.cpp
-  lattice.cpp lloyd.cpp newton.cpp optimize.cpp options.cpp relocation.cpp schedule.cpp
-  splitting.cpp streams.cpp swap.cpp symmetry.cpp uniform.cpp)
+quantree_module(quantization USES core geometry nns SOURCES
+  evaluate.cpp grid.cpp optimize.cpp zador.cpp
+  engine/archive.cpp engine/assigner.cpp engine/centres.cpp engine/fingerprint.cpp
+  engine/format_1.cpp engine/optimizer.cpp engine/run.cpp engine/settle.cpp engine/streams.cpp
+  methods/clvq.cpp methods/lloyd.cpp methods/method_table.cpp methods/newton.cpp
+  methods/anneal/anneal.cpp methods/anneal/schedule.cpp
+  methods/swap/relocation.cpp methods/swap/swap.cpp
+  sources/data.cpp sources/gaussian.cpp sources/law_table.cpp sources/uniform.cpp
+  starts/lattice_start.cpp starts/splitting.cpp)

@@ -5,7 +5,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 install_packages "${build_packages[@]}"
 configure release
-build release quantree_cli
+build release packaged
 
 if (($# == 0)); then
   set -- run "$root/experiments/configs/demo.ini" --out out

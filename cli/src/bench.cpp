@@ -9,7 +9,7 @@ namespace quantree {
 namespace {
 
 void run_bench(const Settings& settings, Console& console) {
-  check_outputs(settings, {"output"}, {"covariance"});
+  check_outputs(settings, bench_command().flags);
   const std::vector<Record> records = Bench(console.notes()).run(settings);
   const std::string output = settings.text("output", "");
   if (!output.empty())
@@ -25,8 +25,7 @@ Command bench_command() {
       "Check, time and count the work of the search backends",
       "--distribution LAW --dim D --size N [OPTIONS]",
       "",
-      join({bench_flags(),
-            {{"output", "FILE", "also write the results: CSV, or *.json", Holds::output, 'o'}}}),
+      join({bench_flags(), options_about({Topic::timings})}),
       "  quantree bench --distribution gaussian --dim 6 --size 5000 --threads 1\n"
       "  quantree bench --distribution uniform --dim 2 --size 500 --codebook optimal -o times.csv\n"
       "  quantree bench --distribution gaussian --dim 2 --size 5000 --backend pat,kd --leaf-size "

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "cluster.hpp"
 #include "console.hpp"
-#include "flags.hpp"
+#include "option_table.hpp"
+#include "rank_group.hpp"
 #include "settings.hpp"
 
 namespace quantree {
@@ -13,12 +13,12 @@ struct Command {
   std::string_view usage;
   /// What help calls the one argument without a flag, which is also its key in the settings.
   std::string_view operand;
-  Flags flags;
+  OptionList flags;
   std::string_view examples;
   /// A command that runs on the leading rank alone.
   void (*run)(const Settings&, Console&) = nullptr;
   /// Or one that runs on every rank.
-  void (*run_together)(const Settings&, Console&, Cluster&) = nullptr;
+  void (*run_together)(const Settings&, Console&, RankGroup&) = nullptr;
 };
 
 Command bench_command();
@@ -32,7 +32,7 @@ Command search_command();
 std::vector<Command> commands();
 
 /// The flags that every command has.
-Flags common_flags();
+OptionList common_flags();
 
 /// Reads the arguments that follow the command's name.
 Settings parse(const Command& command, const std::vector<std::string>& arguments);

@@ -9,23 +9,22 @@ namespace {
 
 namespace po = boost::program_options;
 
-Flags all_flags(const Command& command) {
+OptionList all_flags(const Command& command) {
   return join({command.flags, common_flags()});
 }
 
-po::options_description declare(const Flags& flags) {
+po::options_description declare(const OptionList& flags) {
   constexpr unsigned kLineLength = 100;
   po::options_description options("Options", kLineLength);
-  for (const Flag& flag : flags) {
+  for (const OptionRow& flag : flags) {
     std::string name(flag.name);
     if (flag.letter != 0) name += {',', flag.letter};
-    const std::string text(flag.help);
     if (flag.value.empty()) {
-      options.add_options()(name.c_str(), text.c_str());
+      options.add_options()(name.c_str(), flag.help.c_str());
     } else {
       options.add_options()(name.c_str(),
                             po::value<std::string>()->value_name(std::string(flag.value)),
-                            text.c_str());
+                            flag.help.c_str());
     }
   }
   return options;
@@ -38,16 +37,12 @@ std::vector<Command> commands() {
           bench_command(),    run_command(),      plot_command()};
 }
 
-Flags common_flags() {
-  return join({run_flags(),
-               {{"json", "", "print the result as JSON"},
-                {"quiet", "", "print no progress and no notes", Holds::plain, 'q'},
-                {"help", "", "print this help", Holds::plain, 'h'},
-                {"version", "", "print the version"}}});
+OptionList common_flags() {
+  return options_about({Topic::seed, Topic::threads, Topic::console});
 }
 
 Settings parse(const Command& command, const std::vector<std::string>& arguments) {
-  const Flags flags = all_flags(command);
+  const OptionList flags = all_flags(command);
   const po::options_description options = declare(flags);
   std::vector<po::option> given;
   try {
@@ -86,6 +81,10 @@ Settings parse(const Command& command, const std::vector<std::string>& arguments
 std::string help(const Command& command) {
   std::ostringstream options;
   options << declare(all_flags(command));
+  for (const auto& [title, terms] : glossaries_of(command.flags)) {
+    options << '\n' << title << ":\n";
+    for (const Term& term : terms) options << fmt::format("  {:<15}{}\n", term.name, term.help);
+  }
   return fmt::format("{}.\n\nUsage: quantree {} {}\n\n{}\nExamples:\n{}", command.summary,
                      command.name, command.usage, options.str(), command.examples);
 }

@@ -21,8 +21,8 @@ std::string overview(const std::vector<Command>& commands) {
          "quantree COMMAND --help lists a command's options, with more examples.\n";
 }
 
-void dispatch(const std::vector<std::string>& words, Cluster& cluster) {
-  const auto show = [&](const std::string& text) { print(cluster.leads() ? text : ""); };
+void dispatch(const std::vector<std::string>& words, RankGroup& group) {
+  const auto show = [&](const std::string& text) { print(group.leads() ? text : ""); };
   const std::string version_line = fmt::format("quantree {}\n", version());
   const std::vector<Command> commands = quantree::commands();
   if (words.empty()) refuse("a command is missing: quantree --help lists them");
@@ -31,8 +31,8 @@ void dispatch(const std::vector<std::string>& words, Cluster& cluster) {
   if (words[0] == "--version") return show(version_line);
   const auto command = std::ranges::find(commands, words[0], &Command::name);
   if (command == commands.end()) {
-    Flags names;
-    for (const Command& known : commands) names.push_back({known.name, "", ""});
+    OptionList names;
+    for (const Command& known : commands) names.push_back({Topic::console, known.name, "", ""});
     const std::string hint = suggestion(words[0], names, "");
     refuse("{} is not a command{}", quote(words[0]),
            hint.empty() ? ": quantree --help lists them" : hint);
@@ -40,15 +40,15 @@ void dispatch(const std::vector<std::string>& words, Cluster& cluster) {
   const Settings settings = parse(*command, {words.begin() + 1, words.end()});
   if (settings.has("help")) return show(help(*command));
   if (settings.has("version")) return show(version_line);
-  Console console(settings.has("json"), settings.has("quiet") || !cluster.leads());
-  if (command->run_together != nullptr) return command->run_together(settings, console, cluster);
-  if (cluster.leads()) command->run(settings, console);
+  Console console(settings.has("json"), settings.has("quiet") || !group.leads());
+  if (command->run_together != nullptr) return command->run_together(settings, console, group);
+  if (group.leads()) command->run(settings, console);
 }
 
-Ending attempt(const std::vector<std::string>& words, Cluster& cluster) {
+Ending attempt(const std::vector<std::string>& words, RankGroup& group) {
   try {
-    cluster.join();
-    dispatch(words, cluster);
+    group.join();
+    dispatch(words, group);
     return {interrupted() ? kInterruptedStatus : 0};
   } catch (const InputError& error) {
     return {2, error.what()};
@@ -66,8 +66,8 @@ int main(int argc, char** argv) {
   // A closed pipe or a file-size limit is then a failed write, which cleans up after itself.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
-  quantree::Cluster cluster;
-  const auto [status, error] = cluster.finish(quantree::attempt({argv + 1, argv + argc}, cluster));
+  quantree::RankGroup group;
+  const auto [status, error] = group.finish(quantree::attempt({argv + 1, argv + argc}, group));
   if (!error.empty())
     static_cast<void>(std::fprintf(stderr, "quantree: error: %s\n", error.c_str()));
   return status;

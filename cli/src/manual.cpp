@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
+#include <set>
 
 #include "command.hpp"
 #include "output_file.hpp"
@@ -18,9 +18,9 @@ std::string roff(std::string_view text) {
   return result;
 }
 
-std::string roff(const Flags& flags) {
+std::string roff(const OptionList& flags) {
   std::string text;
-  for (const Flag& flag : flags) {
+  for (const OptionRow& flag : flags) {
     text += fmt::format(".TP\n{}\\fB\\-\\-{}\\fR \\fI{}\\fR\n{}\n",
                         flag.letter != 0 ? fmt::format("\\fB\\-{}\\fR, ", flag.letter) : "",
                         roff(flag.name), roff(flag.value), roff(flag.help));
@@ -40,12 +40,17 @@ quantree \- vector quantization and exact nearest-neighbour search
   text += R"(.SH DESCRIPTION
 quantree finds the N points that best stand for a distribution or a data set, and finds exact nearest neighbours.
 SOURCE is \fB\-\-distribution\fR with \fB\-\-dim\fR, or \fB\-\-data\fR.
-Points are read from text tables, .npy arrays and grid files; \- is standard input.
+As a file of points, \- is standard input.
 .SH OPTIONS OF EVERY COMMAND
 )" + roff(common_flags());
   for (const Command& command : commands()) {
     text += fmt::format(".SH QUANTREE {}\n{}.\n{}.PP\nExamples:\n.EX\n{}.EE\n", command.name,
                         command.summary, roff(command.flags), roff(command.examples));
+  }
+  for (const auto& [title, terms] : glossaries_of(optimize_flags())) {
+    text += fmt::format(".SH {}\n", roff(title));
+    for (const Term& term : terms)
+      text += fmt::format(".TP\n.B {}\n{}\n", roff(term.name), roff(term.help));
   }
   return text + R"(.SH EXIT STATUS
 0 for success, 2 for a bad command line or bad input, 130 after Ctrl-C, and 1 for anything else.
@@ -60,13 +65,15 @@ std::string completion() {
   for (const Command& command : commands()) {
     names.push_back(command.name);
     cases += fmt::format("    {}:-*) words='", command.name);
-    for (const Flag& flag : join({command.flags, common_flags()}))
+    for (const OptionRow& flag : join({command.flags, common_flags()}))
       cases += fmt::format(" --{}", flag.name);
     cases += "' ;;\n";
   }
   std::string values;
-  for (const char* flag : {"backend", "codebook", "distribution", "effort", "friends", "method"}) {
-    values += fmt::format("    --{}) words='{}' ;;\n", flag, fmt::join(choices_of(flag), " "));
+  std::set<std::string_view> seen;
+  for (const OptionRow& row : option_table()) {
+    if (!row.choices.empty() && seen.insert(row.name).second)
+      values += fmt::format("    --{}) words='{}' ;;\n", row.name, names_in(row.choices, " "));
   }
   return fmt::format(R"(# bash completion for quantree
 _quantree() {{

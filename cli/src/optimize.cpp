@@ -1,8 +1,9 @@
 #include "command.hpp"
 #include "figure.hpp"
-#include "grid_files.hpp"
+#include "formats.hpp"
 #include "grid_plot.hpp"
 #include "interrupt.hpp"
+#include "method_table.hpp"
 #include "outputs.hpp"
 #include "requests.hpp"
 
@@ -26,43 +27,44 @@ void watch(OptimizeOptions& options, const std::filesystem::path& checkpoint, Co
   };
 }
 
-void run_optimize(const Settings& settings, Console& console, Cluster& cluster) {
+void run_optimize(const Settings& settings, Console& console, RankGroup& group) {
   const std::filesystem::path output = settings.text("output", "");
   const std::filesystem::path checkpoint = settings.text("checkpoint", "");
-  const std::vector<std::string> inputs{"data", "covariance", "start"};
   if (checkpoint == "-") refuse("--checkpoint needs a file");
-  for (const std::string& input : inputs) {
-    if (cluster.ranks() > 1 && settings.text(input, "") == "-")
-      refuse("--{} needs a file, as the ranks cannot share standard input", input);
+  for (const OptionRow& row : optimize_flags()) {
+    if (group.ranks() > 1 && row.holds == Holds::input &&
+        settings.text(std::string(row.name), "") == "-")
+      refuse("--{} needs a file, as the ranks cannot share standard input", row.name);
   }
-  if (cluster.leads()) check_outputs(settings, {"output", "plot", "labels", "checkpoint"}, inputs);
+  if (group.leads()) check_outputs(settings, optimize_flags());
   if (settings.has("plot")) check_image_name(settings.text("plot"));
   OptimizeOptions options = optimize_options(settings, console.notes());
   if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
   const auto source = make_source(settings, console.notes());
   if (!output.empty()) check_grid_name(output, options.size, source->dim());
 
-  const bool shared = cluster.ranks() > 1 && can_share(*source, options);
-  if (cluster.greatest(shared ? 1 : 0) > 0 && !shared)
+  const MethodRow& method = row_of(settle(options, *source).method);
+  const bool shared = group.ranks() > 1 && method.shares_passes;
+  if (group.greatest(shared ? 1 : 0) > 0 && !shared)
     refuse("the ranks do not have the same problem: their methods differ");
-  if (!shared && !cluster.leads()) return;
-  if (!shared && cluster.ranks() > 1) {
-    console.warn(fmt::format("{} is serial, so it runs on one of the {} ranks",
-                             options.method == Method::clvq ? "clvq" : "newton", cluster.ranks()));
+  if (!shared && !group.leads()) return;
+  if (!shared && group.ranks() > 1) {
+    console.warn(
+        fmt::format("{} is serial, so it runs on one of the {} ranks", method.name, group.ranks()));
   }
-  if (cluster.leads()) watch(options, checkpoint, console);
-  const Result result = optimize(*source, options, shared ? &cluster : nullptr);
-  if (!cluster.leads()) return;
+  if (group.leads()) watch(options, checkpoint, console);
+  const Result result = optimize(*source, options, shared ? &group : nullptr);
+  if (!group.leads()) return;
   for (const std::string& warning : result.summary.warnings) console.warn(warning);
 
   if (!output.empty()) write_grid(result.grid, output);
   console.note(output.empty() ? "the grid was not saved: give -o FILE to keep it"
                               : "wrote " + describe(output));
   if (settings.has("labels")) {
-    write_labels_of(*source, result.grid, options.index, settings.text("labels"));
+    write_labels(*source->offered_rows(), result.grid, options.index, settings.text("labels"));
   }
   Record record = record_of(*source, options, result);
-  record.emplace_back("ranks", Size{shared ? cluster.ranks() : 1});
+  record.emplace_back("ranks", Size{shared ? group.ranks() : 1});
   console.result(record);
   if (settings.has("plot")) {
     plot_grid(result.grid, settings.text("plot"), {.source = source.get()});

@@ -19,8 +19,14 @@ bool same_file(const fs::path& a, const fs::path& b) {
 
 }  // namespace
 
-void check_outputs(const Settings& settings, const std::vector<std::string>& outputs,
-                   std::vector<std::string> inputs) {
+void check_outputs(const Settings& settings, const OptionList& options,
+                   const std::string& operand) {
+  std::vector<std::string> inputs{operand};
+  std::vector<std::string> outputs;
+  for (const OptionRow& row : options) {
+    if (row.holds == Holds::input) inputs.emplace_back(row.name);
+    if (row.holds == Holds::output) outputs.emplace_back(row.name);
+  }
   const auto from_stdin = [&](const std::string& name) { return settings.text(name, "") == "-"; };
   if (std::ranges::count_if(inputs, from_stdin) > 1) refuse("only one input can be standard input");
   for (const std::string& output : outputs) {

@@ -5,8 +5,8 @@
 namespace quantree {
 
 /// Before any work: refuses an output that cannot be written, or that names the same file as an
-/// input or another output. Both lists are names of settings, which may be missing.
-void check_outputs(const Settings& settings, const std::vector<std::string>& outputs,
-                   std::vector<std::string> inputs);
+/// input or another output. `options` say which settings are files, and the operand is an input.
+void check_outputs(const Settings& settings, const OptionList& options,
+                   const std::string& operand = "");
 
 }  // namespace quantree

@@ -4,7 +4,7 @@
 #include "grid_plot.hpp"
 #include "input.hpp"
 #include "outputs.hpp"
-#include "quantree/io/files.hpp"
+#include "requests.hpp"
 #include "result_plots.hpp"
 
 namespace quantree {
@@ -19,7 +19,7 @@ Images draw_grid(const Settings& settings, Console& console) {
                           .delaunay = settings.has("delaunay")};
   if (settings.has("highlight")) options.highlight = settings.integer("highlight", 0);
   plot_grid(read_grid(settings.text("FILE"),
-                      {.columns = settings.list("columns"), .note = console.notes()}),
+                      request_of(settings, {Topic::picture}, console.notes()).reading),
             image, options);
   return {image};
 }
@@ -31,9 +31,9 @@ Images draw_results(const Settings& settings) {
   std::vector<ResultPlot> plots = plots_of(read_results(file), settings.text("title", ""));
   if (plots.empty()) refuse("{} has no results to draw", describe(file));
   if (settings.has("kind")) {
-    std::vector<std::string> names;
+    std::vector<Term> names;
     names.reserve(plots.size());
-    for (const ResultPlot& plot : plots) names.push_back(plot.name);
+    for (const ResultPlot& plot : plots) names.push_back({plot.name});
     plots = {plots[settings.choice("kind", names)]};
   }
   if (image.empty()) return save_all(plots, file.parent_path());
@@ -42,7 +42,7 @@ Images draw_results(const Settings& settings) {
   for (const char* extension : {".gp", ".dat"}) {
     Settings beside = settings;
     beside.set("output", std::filesystem::path(image).replace_extension(extension));
-    check_outputs(beside, {"output"}, {"FILE"});
+    check_outputs(beside, plot_command().flags, "FILE");
   }
   figure.save_sources(image);
   figure.save(image);
@@ -51,7 +51,7 @@ Images draw_results(const Settings& settings) {
 
 void run_plot(const Settings& settings, Console& console) {
   if (settings.has("output")) check_image_name(settings.text("output"));
-  check_outputs(settings, {"output"}, {"FILE"});
+  check_outputs(settings, plot_command().flags, "FILE");
   const Images images = is_results_file(settings.text("FILE")) ? draw_results(settings)
                                                                : draw_grid(settings, console);
   std::vector<Record> records;
@@ -69,16 +69,7 @@ Command plot_command() {
           "Draw a grid, or the results of an experiment",
           "FILE -o IMAGE [OPTIONS]",
           "FILE",
-          {{"output", "IMAGE",
-            "*.png, *.svg or *.pdf; without it, every chart of results is redrawn beside them",
-            Holds::output, 'o'},
-           {"kind", "NAME",
-            "the chart of results, such as timing (default: the one that IMAGE is named after, or "
-            "the first)"},
-           {"columns", "LIST", "the coordinates in a table, by name or by number from 1"},
-           {"title", "TEXT", "the title of the picture"},
-           {"highlight", "CELL", "in the plane, show this cell (from 0) and its friends"},
-           {"delaunay", "", "in the plane, overlay the Delaunay triangulation"}},
+          options_about({Topic::picture}),
           "  quantree plot grid.csv -o grid.png\n"
           "  quantree plot grid.csv -o friends.svg --highlight 7 --delaunay\n"
           "  quantree plot methods/results.csv\n"

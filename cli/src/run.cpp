@@ -7,17 +7,17 @@
 namespace quantree {
 namespace {
 
-void run_experiment(const Settings& settings, Console& console, Cluster& cluster) {
+void run_experiment(const Settings& settings, Console& console, RankGroup& group) {
   const Config config(settings.text("CONFIG"), settings);
-  if (!cluster.leads()) {
-    cluster.meet();
-    return work_for_leader(cluster, config);
+  if (!group.leads()) {
+    group.meet();
+    return Experiment::assist(group, config);
   }
   Experiment experiment(config, settings.text("out", config.path().stem().string() + "-results"),
                         console.notes());
   catch_interrupt();
-  cluster.meet();
-  experiment.run(cluster, [&](double fraction) {
+  group.meet();
+  experiment.run(group, [&](double fraction) {
     console.progress(fraction, fmt::format("of {} combinations", config.count()));
     return !interrupted();
   });
@@ -34,7 +34,7 @@ Command run_command() {
           "Run every combination of a config file, and plot the results",
           "CONFIG [--out DIR] [OPTIONS]",
           "CONFIG",
-          {{"out", "DIR", "the folder for the results (default NAME-results, for NAME.ini)"}},
+          options_about({Topic::experiment}),
           "  quantree run methods.ini --out methods\n\n"
           "where methods.ini holds a command and its long flags, with several values to sweep:\n"
           "  command = optimize\n  distribution = gaussian\n  dim = 2\n  size = 10, 20, 50\n"

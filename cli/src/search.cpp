@@ -1,9 +1,9 @@
 #include "command.hpp"
+#include "formats.hpp"
 #include "input.hpp"
 #include "outputs.hpp"
 #include "quantree/io/files.hpp"
 #include "requests.hpp"
-#include "results.hpp"
 
 namespace quantree {
 namespace {
@@ -16,11 +16,12 @@ void run_search(const Settings& settings, Console& console) {
   const std::string output = settings.text("output", console.json() ? "" : "-");
   if (by_radius) settings.forbid({"neighbors"}, "--radius");
   if (radius < 0) refuse("--radius must be at least 0, not {}", radius);
-  if (by_radius && extension_of(output) == ".npy") refuse("--radius writes CSV, not .npy");
+  if (by_radius && format_named_by(output).write_indices != nullptr)
+    refuse("--radius writes CSV, not {}", extension_of(output));
   IndexOptions options = index_options(settings);
-  check_outputs(settings, {"output"}, {"points", "queries"});
+  check_outputs(settings, search_command().flags);
 
-  const ReadOptions reading{.columns = settings.list("columns"), .note = console.notes()};
+  const ReadOptions reading = request_of(settings, {Topic::search}, console.notes()).reading;
   const std::string& queries_file = settings.text("queries");
   const Points points = read_points(settings.text("points"), reading);
   if (points.rows() == 0) refuse("{} has no points", describe(settings.text("points")));
@@ -50,23 +51,15 @@ void run_search(const Settings& settings, Console& console) {
 }  // namespace
 
 Command search_command() {
-  return {
-      "search",
-      "Find the exact nearest points of each query",
-      "--points FILE --queries FILE [-k K | --radius R] [OPTIONS]",
-      "",
-      join({{{"points", "FILE", "the points to search: a table, a .npy array or a grid"},
-             {"queries", "FILE", "the queries, in the same formats"},
-             {"columns", "LIST", "the coordinates in both files, by name or by number from 1"},
-             {"neighbors", "K", "how many nearest points to find (default 1)", Holds::plain, 'k'},
-             {"radius", "R", "find every point at most R away instead"},
-             {"output", "FILE", "CSV, or *.npy for the indices (default standard output)",
-              Holds::output, 'o'}},
-            index_flags()}),
-      "  quantree search --points grid.csv --queries samples.npy -o labels.npy\n"
-      "  quantree search --points shops.csv --queries homes.csv -k 3\n"
-      "  quantree search --points shops.csv --queries homes.csv --radius 2.5 -o near.csv\n",
-      run_search};
+  return {"search",
+          "Find the exact nearest points of each query",
+          "--points FILE --queries FILE [-k K | --radius R] [OPTIONS]",
+          "",
+          options_about({Topic::search, Topic::backend, Topic::tree}),
+          "  quantree search --points grid.csv --queries samples.npy -o labels.npy\n"
+          "  quantree search --points shops.csv --queries homes.csv -k 3\n"
+          "  quantree search --points shops.csv --queries homes.csv --radius 2.5 -o near.csv\n",
+          run_search};
 }
 
 }  // namespace quantree

@@ -1,6 +1,6 @@
 #include "bench.hpp"
 
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "checks.hpp"
 #include "stopwatch.hpp"
 #include "threads.hpp"
@@ -15,7 +15,7 @@ constexpr double kRepeatSeconds = 1;
 
 using Trial = Bench::Trial;
 
-struct Request {
+struct Contest {
   std::unique_ptr<Source> law;
   Size size;
   Size queries;
@@ -24,30 +24,22 @@ struct Request {
   std::vector<IndexOptions> backends{};
 };
 
-Flags trial_flags() {
-  return join(
-      {distribution_flags(),
-       {{"size", "N", "the number of points"},
-        {"queries", "M", "the number of queries, from the same law (default 100000)"},
-        {"codebook", "KIND", "random (default), or optimal: optimised at the quick effort"}}});
-}
-
-Request request_of(const Settings& settings, const Note& note) {
-  Request request{make_distribution(settings, note), settings.integer("size", 1, {}, kMaxPoints),
+Contest contest_of(const Settings& settings, const Note& note) {
+  Contest contest{make_distribution(settings, note), settings.integer("size", 1, {}, kMaxPoints),
                   settings.integer("queries", 1, kDefaultQueries),
-                  settings.word("codebook", "random") == "optimal", settings.seed()};
-  const Size dim = request.law->dim();
+                  request_of(settings, {Topic::trial}).optimal_codebook, settings.seed()};
+  const Size dim = contest.law->dim();
   for (const std::string& backend :
        settings.has("backend") ? settings.list("backend") : backend_names(dim)) {
     Settings one = settings;
     one.set("backend", backend);
-    request.backends.push_back(index_options(one));
-    request.backends.back().expected_queries = request.queries;
-    check_index_options(request.backends.back(), dim);
+    contest.backends.push_back(index_options(one));
+    contest.backends.back().expected_queries = contest.queries;
+    check_index_options(contest.backends.back(), dim);
   }
-  check_size(request.size, dim, "a codebook");
-  check_size(request.queries, dim, "a set of queries");
-  return request;
+  check_size(contest.size, dim, "a codebook");
+  check_size(contest.queries, dim, "a set of queries");
+  return contest;
 }
 
 Points draw(const Source& law, Size count, Random random) {
@@ -65,37 +57,8 @@ void check_answers(const Neighbors& found, const Trial& trial, const Index& inde
   }
 }
 
-Record time_backend(const Trial& trial, const IndexOptions& options) {
-  const Stopwatch building;
-  const auto index = make_index(trial.points, options);
-  const double build_seconds = building.seconds();
-  double least = std::numeric_limits<double>::infinity();
-  const Stopwatch repeating;
-  for (int i = 0; i == 0 || (i < kRepeats && repeating.seconds() < kRepeatSeconds); ++i) {
-    const Stopwatch querying;
-    const Neighbors found = index->nearest(trial.queries, 1, options.threads);
-    least = std::min(least, querying.seconds());
-    check_answers(found, trial, *index);
-  }
-
-  const SearchProfile profile = index->profile(trial.queries).value();
-  const auto queries = static_cast<double>(trial.queries.rows());
-  const auto mean = [&](Size total) { return static_cast<double>(total) / queries; };
-  Record record{
-      {"backend", index->name()}, {"branches", profile.branches}, {"leaf_size", profile.leaf_size}};
-  record.insert(record.end(), trial.problem.begin(), trial.problem.end());
-  record.insert(record.end(), {{"build_seconds", build_seconds},
-                               {"ns_per_query", 1e9 * least / queries},
-                               {"distances_per_query", mean(profile.distances)},
-                               {"projections_per_query", mean(profile.projections)},
-                               {"binary_searches_per_query", mean(profile.binary_searches)},
-                               {"nodes_per_query", mean(profile.nodes)},
-                               {"descent_error_rate", mean(profile.descent_errors)}});
-  return record;
-}
-
-Trial trial_of(const Request& request, int threads) {
-  const auto& [law, size, queries, optimal, seed, backends] = request;
+Trial trial_of(const Contest& contest, int threads) {
+  const auto& [law, size, queries, optimal, seed, backends] = contest;
   Trial trial;
   trial.problem = {{"distribution", law->name()},
                    {"codebook", optimal ? "optimal" : "random"},
@@ -117,25 +80,57 @@ Trial trial_of(const Request& request, int threads) {
 
 }  // namespace
 
-Flags bench_flags() {
-  return join({trial_flags(),
-               {{"backend", "B[,B...]", "the backends to time (default all)"}},
-               tree_flags()});
+Record time_backend(const Trial& trial, const IndexFactory& build, int threads) {
+  const Stopwatch building;
+  const auto index = build(trial.points);
+  const double build_seconds = building.seconds();
+  double least = std::numeric_limits<double>::infinity();
+  const Stopwatch repeating;
+  for (int i = 0; i == 0 || (i < kRepeats && repeating.seconds() < kRepeatSeconds); ++i) {
+    const Stopwatch querying;
+    const Neighbors found = index->nearest(trial.queries, 1, threads);
+    least = std::min(least, querying.seconds());
+    check_answers(found, trial, *index);
+  }
+
+  const std::optional<SearchProfile> profile = index->profile(trial.queries);
+  const auto queries = static_cast<double>(trial.queries.rows());
+  const auto count = [&](Size SearchProfile::*field) {
+    return profile ? Value(*profile.*field) : Value();
+  };
+  const auto mean = [&](Size SearchProfile::*field) {
+    return profile ? Value(static_cast<double>(*profile.*field) / queries) : Value();
+  };
+  Record record{{"backend", index->name()},
+                {"branches", count(&SearchProfile::branches)},
+                {"leaf_size", count(&SearchProfile::leaf_size)}};
+  record.insert(record.end(), trial.problem.begin(), trial.problem.end());
+  record.insert(record.end(), {{"build_seconds", build_seconds},
+                               {"ns_per_query", 1e9 * least / queries},
+                               {"distances_per_query", mean(&SearchProfile::distances)},
+                               {"projections_per_query", mean(&SearchProfile::projections)},
+                               {"binary_searches_per_query", mean(&SearchProfile::binary_searches)},
+                               {"nodes_per_query", mean(&SearchProfile::nodes)},
+                               {"descent_error_rate", mean(&SearchProfile::descent_errors)}});
+  return record;
 }
 
 void Bench::check(const Settings& settings) const {
-  request_of(settings, note_);
+  contest_of(settings, note_);
 }
 
 std::vector<Record> Bench::run(const Settings& settings) {
-  const Request request = request_of(settings, note_);
-  const std::string wanted = settings.summary(join({trial_flags(), run_flags()}));
-  if (wanted != trial_settings_) trial_ = trial_of(request, settings.threads());
+  const Contest contest = contest_of(settings, note_);
+  const std::string wanted =
+      settings.summary(options_about({Topic::law, Topic::trial, Topic::seed, Topic::threads}));
+  if (wanted != trial_settings_) trial_ = trial_of(contest, settings.threads());
   trial_settings_ = wanted;
   std::vector<Record> records;
-  records.reserve(request.backends.size());
-  for (const IndexOptions& options : request.backends)
-    records.push_back(time_backend(trial_, options));
+  records.reserve(contest.backends.size());
+  for (const IndexOptions& options : contest.backends)
+    records.push_back(time_backend(
+        trial_, [&](const PointsRef& points) { return make_index(points, options); },
+        options.threads));
   return records;
 }
 

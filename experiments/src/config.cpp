@@ -5,17 +5,17 @@
 #include <algorithm>
 #include <set>
 
-#include "bench.hpp"
-#include "cells.hpp"
 #include "ini.hpp"
 #include "input.hpp"
 #include "quantree/nns/backends.hpp"
+#include "text.hpp"
 
 namespace quantree {
 namespace {
 
-Flags keys_of(const std::string& command) {
-  return join({command == "bench" ? bench_flags() : optimize_flags(), run_flags()});
+OptionList keys_of(const std::string& command) {
+  return join({command == "bench" ? bench_flags() : optimize_flags(),
+               options_about({Topic::seed, Topic::threads})});
 }
 
 /// A whole value may stand in quotes.
@@ -47,7 +47,7 @@ double add_item(Sweep& sweep, const std::string& item) {
 
 double add_values(Sweep& sweep, const std::string& text) {
   if (text.empty()) refuse("{} has no value", sweep.key());
-  Cells cells;
+  CellSplitter cells;
   const bool wrapped = sweep.flag.holds == Holds::plain;
   if (!cells.split(wrapped ? unquoted(text) : std::string_view(text), ','))
     refuse("a quote is not closed");
@@ -89,7 +89,7 @@ Config::Config(const std::filesystem::path& path, const Settings& overrides) : p
     refuse("{}, line {}: command must be optimize or bench, not {}", describe(path), command->line,
            quote(command->value));
   }
-  for (const Flag& flag : run_flags()) {
+  for (const OptionRow& flag : options_about({Topic::seed, Topic::threads})) {
     const std::string key(flag.name);
     if (!overrides.has(key)) continue;
     if (find(key) != entries.end()) entries.erase(find(key));
@@ -101,15 +101,16 @@ Config::Config(const std::filesystem::path& path, const Settings& overrides) : p
         {0, "backend", fmt::format("{}", fmt::join(backend_names(on_line ? 1 : 2), ","))});
   }
 
-  const Flags known =
-      join({keys_of(command_), command_.empty() ? bench_flags() : Flags(), {{"command", "", ""}}});
+  const OptionList known = join({keys_of(command_),
+                                 command_.empty() ? bench_flags() : OptionList(),
+                                 {{Topic::experiment, "command", "", ""}}});
   double count = 1;
   for (const auto& [line, key, value] : entries) {
     if (key == "command") continue;
-    const auto flag = std::ranges::find(known, key, &Flag::name);
+    const auto flag = std::ranges::find(known, key, &OptionRow::name);
     if (flag == known.end())
       refuse("{}, line {}: unknown key {}; the nearest known key is {}", describe(path), line,
-             quote(key), nearest_flag(key, known).name);
+             quote(key), nearest_option(key, known).name);
     Sweep& sweep = sweeps_.emplace_back(Sweep{*flag, line});
     try {
       if (key == "checkpoint")

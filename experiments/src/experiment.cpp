@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "formats.hpp"
 #include "grid_plot.hpp"
 #include "input.hpp"
 #include "output_file.hpp"
 #include "quantree/io/files.hpp"
 #include "result_plots.hpp"
+#include "results_folder.hpp"
 #include "stopwatch.hpp"
+#include "workbench.hpp"
 
 namespace quantree {
 namespace {
@@ -18,16 +21,26 @@ constexpr double kResultsInterval = 5;
 }  // namespace
 
 Experiment::Experiment(const Config& config, const std::filesystem::path& folder, const Note& note)
-    : config_(config), note_(note), workbench_(config, {}), rows_(config.count()) {
+    : config_(config),
+      note_(note),
+      workbench_(std::make_unique<Workbench>(config, Note())),
+      rows_(config.count()) {
   Workbench(config, note).check();
-  folder_.emplace(folder, config);
+  folder_ = std::make_unique<ResultsFolder>(folder, config);
   for (Size i = 0; i < config.count(); ++i) rows_[i] = folder_->load(i).value_or(Record());
   finished_ = reused_ = count("ok");
   if (reused_ > 0)
     note(fmt::format("{} of {} combinations are already done", reused_, config.count()));
 }
 
-void Experiment::run(Cluster& cluster, const Watcher& watcher) {
+Experiment::~Experiment() = default;
+
+void Experiment::assist(RankGroup& group, const Config& config) {
+  Workbench workbench(config, {});
+  work_for_leader(group, workbench.worker());
+}
+
+void Experiment::run(RankGroup& group, const Watcher& watcher) {
   std::vector<Size> missing;
   for (Size i = 0; i < config_.count(); ++i) {
     if (rows_[i].empty()) missing.push_back(i);
@@ -37,8 +50,9 @@ void Experiment::run(Cluster& cluster, const Watcher& watcher) {
                    static_cast<double>(config_.count()));
   };
   Stopwatch unwritten;
-  farm_out(cluster, config_, missing, watch, [&](Size combination, Product product) {
-    keep(combination, std::move(product));
+  Workbench own(config_, {});
+  farm_out(group, missing, own.worker(), watch, [&](Size combination, std::string_view reply) {
+    keep(combination, decode(reply));
     if (unwritten.seconds() < kResultsInterval) return;
     write_results();
     unwritten = {};
@@ -46,25 +60,25 @@ void Experiment::run(Cluster& cluster, const Watcher& watcher) {
   write_results();
 }
 
-void Experiment::keep(Size combination, Product product) {
-  Record& row = product.row;
+void Experiment::keep(Size combination, Finding finding) {
+  Record& row = finding.row;
   const Settings settings = config_.settings(combination);
   const auto file = [&](const char* column, const std::string& name) {
     std::filesystem::path path = folder_->file_of(combination, name);
     row.emplace_back(column, "grids/" + path.filename().string());
     return path;
   };
-  if (product.grid) {
-    write_grid(*product.grid, file("grid_file", settings.text("output", "grid.csv")));
+  if (finding.grid) {
+    write_grid(*finding.grid, file("grid_file", settings.text("output", "grid.csv")));
     if (settings.has("labels"))
-      write_labels_of(workbench_.source(settings), *product.grid, index_options(settings),
-                      file("labels_file", settings.text("labels")));
+      write_labels(*workbench_->source(settings).offered_rows(), *finding.grid,
+                   index_options(settings), file("labels_file", settings.text("labels")));
   }
   folder_->store(combination, row);
   const std::string cause = text_of(row, "error");
   note_(fmt::format("[{}/{}] {} {}", ++finished_, config_.count(), config_.name(combination),
                     cause.empty() ? "done" : "failed: " + cause));
-  if (!product.warning.empty()) note_("warning: " + product.warning);
+  if (!finding.warning.empty()) note_("warning: " + finding.warning);
   rows_[combination] = std::move(row);
 }
 
@@ -80,7 +94,7 @@ void Experiment::draw_grid(Size combination) {
   const auto image = folder_->file_of(combination, settings.text("plot"));
   if (std::filesystem::exists(image)) return;
   plot_grid(read_grid(folder_->results().parent_path() / text_of(rows_[combination], "grid_file")),
-            image, {.source = settings.has("data") ? nullptr : &workbench_.source(settings)});
+            image, {.source = settings.has("data") ? nullptr : &workbench_->source(settings)});
 }
 
 void Experiment::draw() {

@@ -4,8 +4,8 @@
 #include <boost/program_options/parsers.hpp>
 #include <sstream>
 
-#include "cells.hpp"
 #include "lines.hpp"
+#include "text.hpp"
 
 namespace quantree {
 
@@ -15,7 +15,7 @@ std::vector<IniEntry> read_ini(const std::filesystem::path& path) {
   Input input(path);
   std::vector<IniEntry> entries;
   // Line by line, because Boost's parser does not number them.
-  Lines lines(input);
+  LineReader lines(input);
   while (const auto line = lines.next()) {
     const std::string_view text = trim(*line);
     const Size number = lines.number();

@@ -2,13 +2,13 @@
 
 #include <fstream>
 
-#include "cells.hpp"
+#include "backend_table.hpp"
 #include "input.hpp"
 #include "output_file.hpp"
 #include "quantree/core/random.hpp"
 #include "requests.hpp"
 #include "result_plots.hpp"
-#include "simd/target.hpp"
+#include "text.hpp"
 #include "threads.hpp"
 
 namespace quantree {

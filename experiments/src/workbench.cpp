@@ -3,21 +3,14 @@
 #include <fmt/format.h>
 
 #include "figure.hpp"
-#include "grid_files.hpp"
+#include "formats.hpp"
 #include "input.hpp"
-#include "method.hpp"
-#include "numbers.hpp"
+#include "method_table.hpp"
+#include "text.hpp"
 #include "zador.hpp"
 
 namespace quantree {
 namespace {
-
-/// A message about flags, reworded for the keys of a config.
-std::string without_dashes(std::string message) {
-  for (std::size_t at = 0; (at = message.find("--", at)) < message.find('\'');)
-    message.erase(at, 2);
-  return message;
-}
 
 Value value_of(const std::string& text) {
   if (const auto whole = parse_whole(text)) return *whole;
@@ -28,7 +21,7 @@ Value value_of(const std::string& text) {
 }  // namespace
 
 const Source& Workbench::source(const Settings& settings) {
-  const std::string wanted = settings.summary(source_flags());
+  const std::string wanted = settings.summary(options_about({Topic::law, Topic::table}));
   if (!source_ || wanted != source_settings_) {
     source_.reset();
     source_ = make_source(settings, note_);
@@ -82,7 +75,7 @@ void Workbench::check() {
   config_.refuse_key("", first_cause);
 }
 
-std::optional<Product> Workbench::optimise(const Settings& settings, const Watcher& watcher) {
+std::optional<Finding> Workbench::optimise(const Settings& settings, const Watcher& watcher) {
   OptimizeOptions options = optimize_options(settings, {});
   options.callback = [&](const Progress& progress) { return watcher(progress.fraction); };
   const Source& from = source(settings);
@@ -91,31 +84,38 @@ std::optional<Product> Workbench::optimise(const Settings& settings, const Watch
   Record row = record_of(from, options, result);
   const auto limit = zador_limit(from, result.grid.size());
   if (limit && options.power == 2) row.emplace_back("zador_limit", *limit);
-  return Product{std::move(row), std::move(result.grid),
+  return Finding{std::move(row), std::move(result.grid),
                  fmt::format("{}", fmt::join(result.summary.warnings, "; "))};
 }
 
-std::optional<Product> Workbench::run(Size combination, const Watcher& watcher) {
+std::optional<Finding> Workbench::run(Size combination, const Watcher& watcher) {
   const Settings settings = config_.settings(combination);
-  std::optional<Product> product = Product();
+  std::optional<Finding> finding = Finding();
   std::string cause;
   try {
-    product =
-        config_.is_bench() ? Product{bench_.run(settings).at(0)} : optimise(settings, watcher);
+    finding =
+        config_.is_bench() ? Finding{bench_.run(settings).at(0)} : optimise(settings, watcher);
   } catch (const std::bad_alloc&) {
     cause = "out of memory";
   } catch (const std::exception& error) {
     cause = without_dashes(error.what());
   }
-  if (!product) return product;
-  Record& row = product->row;
+  if (!finding) return finding;
+  Record& row = finding->row;
   for (const Sweep& sweep : config_.sweeps()) {
     if (sweep.flag.holds == Holds::output || find(row, sweep.key()) != nullptr) continue;
     const std::string& text = config_.value(sweep, combination);
     row.emplace_back(sweep.key(), sweep.flag.holds == Holds::plain ? value_of(text) : Value(text));
   }
   row.insert(row.end(), {{"status", cause.empty() ? "ok" : "failed"}, {"error", cause}});
-  return product;
+  return finding;
+}
+
+Worker Workbench::worker() {
+  return [this](Size combination, const Watcher& watcher) {
+    const std::optional<Finding> finding = run(combination, watcher);
+    return finding ? std::optional(encode(*finding)) : std::nullopt;
+  };
 }
 
 }  // namespace quantree

@@ -2,19 +2,10 @@
 
 #include "bench.hpp"
 #include "config.hpp"
+#include "farm.hpp"
+#include "finding.hpp"
 
 namespace quantree {
-
-/// Told what share of some work is done. Returns false to stop it.
-using Watcher = std::function<bool(double)>;
-
-/// What one combination gave.
-struct Product {
-  /// A row of the results.
-  Record row;
-  std::optional<Grid> grid{};
-  std::string warning{};
-};
 
 /// Runs the combinations of an experiment. It keeps the latest source and codebook, which the next
 /// combination often shares.
@@ -26,14 +17,17 @@ class Workbench {
   void check();
 
   /// A failure is not thrown, but stands in the row. Empty if `watcher` stopped the run.
-  std::optional<Product> run(Size combination, const Watcher& watcher);
+  std::optional<Finding> run(Size combination, const Watcher& watcher);
+
+  /// run(), for a farm.
+  Worker worker();
 
   const Source& source(const Settings& settings);
 
  private:
   void check(const Settings& settings);
   void check_value(const Sweep& sweep, const std::string& value);
-  std::optional<Product> optimise(const Settings& settings, const Watcher& watcher);
+  std::optional<Finding> optimise(const Settings& settings, const Watcher& watcher);
 
   const Config& config_;
   Note note_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cells.hpp"
+#include "text.hpp"
 
 namespace quantree {
 namespace {
@@ -70,6 +70,24 @@ ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, co
            choice.coordinates.size(), kMaxDim);
   }
   return choice;
+}
+
+Table choose_from_array(Points values, const ReadOptions& options, const Input& input) {
+  Table table{{}, std::move(values)};
+  const Size width = table.values.cols();
+  if (width > kMaxDim &&
+      (options.columns.empty() ? width > kMaxDim + 1 : width > LineReader::kMaxLine)) {
+    refuse("{} has {} columns, but the dimension must be from 1 to {}", input.name(), width,
+           kMaxDim);
+  }
+  const ColumnChoice choice =
+      choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
+  if (table.values.rows() == 0) return {{}, Points(0, std::ssize(choice.coordinates))};
+  if (choice.weights) table.weights = table.values.col(*choice.weights);
+  if (choice.weights || !options.columns.empty())
+    table.values = Points(table.values(Eigen::all, choice.coordinates));
+  check_coordinates(rows_of(table.values), input.name());
+  return table;
 }
 
 }  // namespace quantree

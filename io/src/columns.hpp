@@ -1,7 +1,7 @@
 #pragma once
 
-#include "layout.hpp"
-#include "quantree/io/files.hpp"
+#include "formats.hpp"
+#include "text/layout.hpp"
 
 namespace quantree {
 
@@ -13,6 +13,9 @@ struct ColumnChoice {
 
 /// The columns that the options name, or else all those of numbers, with a note for each other one.
 ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, const Input& input);
+
+/// The table of the columns that the options name, from an array of any numbers without names.
+Table choose_from_array(Points values, const ReadOptions& options, const Input& input);
 
 /// Tells options.note, if it is set, of something in the input.
 void tell(const ReadOptions& options, const Input& input, const std::string& remark);

@@ -1,43 +1,37 @@
 #include "quantree/io/files.hpp"
 
-#include "columns.hpp"
-#include "grid_files.hpp"
-#include "npy.hpp"
+#include "formats.hpp"
 
 namespace quantree {
 namespace {
 
 namespace fs = std::filesystem;
 
-Table read_array(Input& input, const ReadOptions& options) {
-  Table table{{}, read_npy(input)};
-  const Size width = table.values.cols();
-  if (width > kMaxDim &&
-      (options.columns.empty() ? width > kMaxDim + 1 : width > Lines::kMaxLine)) {
-    refuse("{} has {} columns, but the dimension must be from 1 to {}", input.name(), width,
-           kMaxDim);
-  }
-  const ColumnChoice choice =
-      choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
-  if (table.values.rows() == 0) return {{}, Points(0, std::ssize(choice.coordinates))};
-  if (choice.weights) table.weights = table.values.col(*choice.weights);
-  if (choice.weights || !options.columns.empty())
-    table.values = Points(table.values(Eigen::all, choice.coordinates));
-  check_coordinates(rows_of(table.values), input.name());
-  return table;
-}
-
 Table read_table(const fs::path& path, const ReadOptions& options) {
   Input input(path);
-  if (is_npy(input)) return read_array(input, options);
-  if (extension_of(path) == ".npy") refuse("{} does not start as a .npy file does", input.name());
-  return read_text_table(input, options);
+  for (const FormatRow& format : format_table()) {
+    if (!format.magic.empty() && input.peek(std::ssize(format.magic)) == format.magic)
+      return format.read(input, options);
+  }
+  const FormatRow& format = format_named_by(path);
+  if (!format.magic.empty())
+    refuse("{} does not start as a {} file does", input.name(), format.endings.at(0));
+  return format.read(input, options);
+}
+
+/// The grid that a table holds, unless the options choose columns.
+std::optional<Grid> grid_in(const Table& table, const fs::path& path, const ReadOptions& options) {
+  for (const FormatRow& format : format_table()) {
+    if (format.find_grid == nullptr || !options.columns.empty()) continue;
+    if (auto grid = format.find_grid(table, path)) return grid;
+  }
+  return std::nullopt;
 }
 
 /// Of a grid file, only the points and the weights are kept, unless the options choose columns.
 Table read_coordinates(const fs::path& path, const ReadOptions& options) {
   Table table = read_table(path, options);
-  const std::optional<Grid> grid = options.columns.empty() ? grid_in(table, path) : std::nullopt;
+  const std::optional<Grid> grid = grid_in(table, path, options);
   if (!grid) return table;
   return {{}, grid->points(), options.weights.empty() ? Vector() : grid->weights()};
 }
@@ -65,9 +59,15 @@ Data read_data(const fs::path& path, const ReadOptions& options) {
 Grid read_grid(const fs::path& path, const ReadOptions& options) {
   Table table = read_table(path, options);
   require_rows(table.values, path);
-  if (auto grid = options.columns.empty() ? grid_in(table, path) : std::nullopt)
-    return std::move(*grid);
+  if (auto grid = grid_in(table, path, options)) return std::move(*grid);
   return Grid(std::move(table.values), std::move(table.weights));
+}
+
+void write_grid(const Grid& grid, const fs::path& path) {
+  check_grid_name(path, grid.size(), grid.dim());
+  OutputFile file(path);
+  format_named_by(path).write_grid(grid, file);
+  file.commit();
 }
 
 }  // namespace quantree

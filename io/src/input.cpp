@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-#include "cells.hpp"
+#include "text.hpp"
 
 namespace quantree {
 namespace {

@@ -1,8 +1,6 @@
-#include "results.hpp"
-
 #include <array>
 
-#include "npy.hpp"
+#include "formats.hpp"
 
 namespace quantree {
 namespace {
@@ -14,9 +12,9 @@ constexpr std::string_view kHeader = "query,index,squared_distance\n";
 void write_neighbors(const Neighbors& found, const std::filesystem::path& path) {
   const auto& [indices, distances] = found;
   OutputFile file(path);
-  if (extension_of(path) == ".npy") {
-    write_npy(file, span_of(indices.data(), indices.size()),
-              std::array{indices.rows(), indices.cols()});
+  if (const auto write = format_named_by(path).write_indices) {
+    write(span_of(indices.data(), indices.size()), std::array{indices.rows(), indices.cols()},
+          file);
   } else {
     file.write(kHeader);
     for (Size q = 0; q < indices.rows(); ++q) {
@@ -36,10 +34,15 @@ void write_neighbors(const NeighborLists& found, const std::filesystem::path& pa
   file.commit();
 }
 
-void write_labels(std::span<const std::int32_t> labels, const std::filesystem::path& path) {
+void write_labels(const Data& data, const Grid& grid, IndexOptions options,
+                  const std::filesystem::path& path) {
+  options.expected_queries = data.rows().rows();
+  const Neighbors found =
+      make_index(grid.points(), options)->nearest(data.rows(), 1, options.threads);
+  const auto labels = span_of(found.indices.data(), found.indices.size());
   OutputFile file(path);
-  if (extension_of(path) == ".npy") {
-    write_npy(file, labels, std::array{std::ssize(labels)});
+  if (const auto write = format_named_by(path).write_indices) {
+    write(labels, std::array{std::ssize(labels)}, file);
   } else {
     file.write("label\n");
     for (const std::int32_t label : labels) file.print("{}\n", label);

@@ -3,34 +3,32 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
-#include "builtin.hpp"
-#include "checks.hpp"
+#include "backend_table.hpp"
+#include "cost_model.hpp"
+#include "table_row.hpp"
 
 namespace quantree {
+
+const std::vector<BackendRow>& backend_table() {
+  static const std::vector<BackendRow> table{
+      QUANTREE_ROW(BackendRow, brute_backend),
+      QUANTREE_ROW(BackendRow, pds_backend),
+      QUANTREE_ROW(BackendRow, sorted_backend),
+      QUANTREE_ROW(BackendRow, kd_backend),
+      QUANTREE_ROW(BackendRow, pat_backend),
+      QUANTREE_ROW(BackendRow, qtree_backend),
+      QUANTREE_ROW(BackendRow, qtree_crude_backend),
+      QUANTREE_ROW(BackendRow, qtree_friends_backend),
+  };
+  return table;
+}
+
 namespace {
 
-struct Backend {
-  std::string_view name;
-  std::unique_ptr<Index> (*make)(const PointsRef&, const IndexOptions&);
-  Size max_dim = kMaxDim;
-};
-
-constexpr std::array kBackends{
-    Backend{"brute", make_brute},
-    Backend{"pds", make_pds},
-    Backend{"sorted", make_sorted, 1},
-    Backend{"kd", make_kd},
-    Backend{"pat", make_pat},
-    Backend{"qtree", make_qtree},
-    Backend{"qtree-crude", make_qtree_crude},
-    Backend{"qtree-friends", make_qtree_friends},
-};
-
-const Backend& find_backend(std::string_view name) {
-  const auto* found = std::ranges::find(kBackends, name, &Backend::name);
-  if (found == kBackends.end()) {
+const BackendRow& find_backend(std::string_view name) {
+  const auto found = std::ranges::find(backend_table(), name, &BackendRow::name);
+  if (found == backend_table().end()) {
     refuse("unknown backend '{}': choose auto, {}", name, fmt::join(backend_names(), ", "));
   }
   return *found;
@@ -40,7 +38,7 @@ const Backend& find_backend(std::string_view name) {
 
 std::vector<std::string> backend_names(Size dim) {
   std::vector<std::string> names;
-  for (const Backend& backend : kBackends) {
+  for (const BackendRow& backend : backend_table()) {
     if (dim <= backend.max_dim) names.emplace_back(backend.name);
   }
   return names;

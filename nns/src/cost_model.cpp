@@ -1,12 +1,12 @@
 // The time to build each backend and answer the queries, in nanoseconds on one AVX-512 core. The
 // constants were fitted to Gaussian points, which prune worse than most data. Only ratios matter.
 
+#include "cost_model.hpp"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
-
-#include "builtin.hpp"
 
 namespace quantree {
 

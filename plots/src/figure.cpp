@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <gnuplot-iostream.h>
 
+#include "gnuplot.hpp"
 #include "input.hpp"
 #include "output_file.hpp"
 

@@ -1,14 +1,13 @@
 #include "grid_plot.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 
 #include "checks.hpp"
-#include "delaunay/friends.hpp"
-#include "delaunay/triangulation.hpp"
 #include "figure.hpp"
+#include "friends.hpp"
 #include "principal_axis.hpp"
+#include "triangulation.hpp"
 #include "voronoi.hpp"
 
 namespace quantree {
@@ -18,6 +17,10 @@ constexpr std::string_view kInk = "linecolor rgb '#10233f'";
 
 bool has_weights(const Grid& grid) {
   return grid.weights().size() > 0;
+}
+
+std::optional<FlatBox> support_of(const GridPlotOptions& options) {
+  return options.source != nullptr ? options.source->offered_box() : std::nullopt;
 }
 
 double point_size(Size count) {
@@ -34,13 +37,12 @@ std::pair<double, double> range_of(const Points& points, Size axis, double width
 }
 
 /// Sets equal scales on both axes, and returns the box in view.
-Box frame_plane(Figure& figure, const Points& points, const Uniform* uniform) {
+Box frame_plane(Figure& figure, const Points& points, const std::optional<FlatBox>& support) {
   const double width = (points.colwise().maxCoeff() - points.colwise().minCoeff()).maxCoeff();
   Box box{};
   for (Size j = 0; j < 2; ++j) {
-    std::tie(box.low[j], box.high[j]) = uniform != nullptr
-                                            ? std::pair(uniform->low()[j], uniform->high()[j])
-                                            : range_of(points, j, width);
+    std::tie(box.low[j], box.high[j]) =
+        support ? std::pair(support->low[j], support->high[j]) : range_of(points, j, width);
   }
   figure.command("set size ratio -1\nset xrange [{:.17e}:{:.17e}]\nset yrange [{:.17e}:{:.17e}]",
                  box.low[0], box.high[0], box.low[1], box.high[1]);
@@ -97,7 +99,7 @@ void draw_delaunay(Figure& figure, Rows sites) {
 }
 
 void draw_plane(Figure& figure, const Grid& grid, const GridPlotOptions& options) {
-  const Box box = frame_plane(figure, grid.points(), dynamic_cast<const Uniform*>(options.source));
+  const Box box = frame_plane(figure, grid.points(), support_of(options));
   figure.command("set xlabel 'x1'\nset ylabel 'x2'");
   const std::vector<Polygon> cells = voronoi_cells(rows_of(grid.points()), box);
   Series outlines;
@@ -138,7 +140,7 @@ void draw_projection(Figure& figure, const Grid& grid) {
     plane.col(j) = rest * axis;
     rest -= plane.col(j) * axis.transpose();
   }
-  frame_plane(figure, plane, nullptr);
+  frame_plane(figure, plane, {});
   figure.command("set xlabel 'First principal axis'\nset ylabel 'Second principal axis'");
   Series points = points_of(plane);
   const std::string dots =
@@ -150,14 +152,12 @@ void draw_projection(Figure& figure, const Grid& grid) {
   figure.layer(points, "using 1:2:3 " + dots + " pointtype 7 palette");
 }
 
-Series gaussian_density(const Gaussian& law, double low, double high) {
+Series density_curve(const LineDensity& law, double low, double high) {
   constexpr int kSteps = 400;
-  const double deviation = std::abs(law.axes()(0, 0));
   Series curve;
-  for (int i = 0; i <= kSteps && deviation > 0; ++i) {
+  for (int i = 0; i <= kSteps && law.scale > 0; ++i) {
     const double x = std::lerp(low, high, static_cast<double>(i) / kSteps);
-    const double z = (x - law.mean()[0]) / deviation;
-    curve.push_back({x, std::exp(-z * z / 2) / (deviation * std::sqrt(2 * std::numbers::pi))});
+    curve.push_back({x, law.density((x - law.location) / law.scale) / law.scale});
   }
   return curve;
 }
@@ -170,8 +170,8 @@ void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options)
   auto [low, high] = range_of(grid.points(), 0, x.maxCoeff() - x.minCoeff());
   figure.command("set xrange [{:.17e}:{:.17e}]\nset xlabel 'x1'\nset ylabel 'Density'", low, high);
   figure.command("set offsets 0, 0, graph 0.2, graph 0.04\nset key top right");
-  if (const auto* uniform = dynamic_cast<const Uniform*>(options.source)) {
-    std::tie(low, high) = std::pair(uniform->low()[0], uniform->high()[0]);
+  if (const auto support = support_of(options)) {
+    std::tie(low, high) = std::pair(support->low[0], support->high[0]);
   }
 
   Series bars;
@@ -188,8 +188,9 @@ void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options)
   figure.layer(bars,
                "using 1:2 with filledcurves closed fillstyle solid border rgb '#55708f' "
                "fillcolor rgb '#cfe3f2' linewidth 0.5 title 'Weight over width of the cell'");
-  if (const auto* gaussian = dynamic_cast<const Gaussian*>(options.source)) {
-    figure.layer(gaussian_density(*gaussian, low, high),
+  if (const auto law =
+          options.source != nullptr ? options.source->offered_density() : std::nullopt) {
+    figure.layer(density_curve(*law, low, high),
                  "with lines linewidth 1.5 linecolor rgb '#d55e00' title 'Density of the source'");
   }
   figure.layer(points, fmt::format("with points pointtype 7 pointsize {} {} title 'Points'",

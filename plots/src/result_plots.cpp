@@ -11,17 +11,17 @@ namespace {
 constexpr std::size_t kMostPanels = 12;
 constexpr std::size_t kMostBars = 40;
 
-bool has(const Columns& columns, const std::string& name) {
+bool has(const ColumnNames& columns, const std::string& name) {
   return std::ranges::count(columns, name) > 0;
 }
 
-Columns without(Columns columns, const Columns& unwanted) {
+ColumnNames without(ColumnNames columns, const ColumnNames& unwanted) {
   std::erase_if(columns, [&](const std::string& name) { return has(unwanted, name); });
   return columns;
 }
 
 /// The mean, least and greatest of a column that every row has.
-std::vector<double> spread_of(const ResultRows& rows, const std::string& column) {
+std::vector<double> spread_of(const ResultTable& rows, const std::string& column) {
   std::vector<double> values;
   for (const ResultRow& row : rows) values.push_back(row.number(column).value_or(0));
   const auto [least, most] = std::ranges::minmax(values);
@@ -47,7 +47,7 @@ Axis axis_of(const std::string& column) {
 
 class Plotter {
  public:
-  Plotter(ResultRows rows, std::string title)
+  Plotter(ResultTable rows, std::string title)
       : rows_(std::move(rows)), factors_(factors_of(rows_)), title_(std::move(title)) {
     for (ResultRow& row : rows_) {
       const double limit = row.number("zador_limit").value_or(0);
@@ -69,7 +69,7 @@ class Plotter {
  private:
   void add_optimisations() {
     // These change the time, and never the grid.
-    const Columns quality =
+    const ColumnNames quality =
         without(factors_, {"backend", "friends", "branches", "leaf-size", "threads"});
     if (has(quality, "size")) {
       add_lines("distortion", "size", "distortion", quality, "method", "zador_limit");
@@ -89,7 +89,7 @@ class Plotter {
 
   void add_searches() {
     std::ranges::replace(factors_, std::string("leaf-size"), std::string("leaf_size"));
-    Columns axes{"dim", "size", "branches", "leaf_size"};
+    ColumnNames axes{"dim", "size", "branches", "leaf_size"};
     std::erase_if(axes, [&](const std::string& name) { return !has(factors_, name); });
     std::ranges::stable_sort(axes, std::greater(), [&](const std::string& name) {
       return group_by(rows_, {name}).size();
@@ -108,29 +108,29 @@ class Plotter {
   /// A curve for each value of `preferred` if that was swept, and else of the last other factor.
   /// The remaining factors make panels.
   void add_lines(const std::string& name, const std::string& x, const std::string& y,
-                 const Columns& factors, const std::string& preferred,
+                 const ColumnNames& factors, const std::string& preferred,
                  const std::string& reference = "") {
-    ResultRows rows = rows_;
+    ResultTable rows = rows_;
     std::erase_if(rows, [&](const ResultRow& row) {
       return row.number(x).value_or(0) <= 0 || !row.number(y);
     });
     if (rows.empty()) return;
-    const Columns others = without(factors, {x});
+    const ColumnNames others = without(factors, {x});
     const bool by_preferred = has(others, preferred) || others.empty() || preferred == "backend";
-    const Columns by_curve{by_preferred ? preferred : others.back()};
-    const Columns by_panel = without(others, by_curve);
-    std::vector<ResultRows> panels = group_by(rows, by_panel);
+    const ColumnNames by_curve{by_preferred ? preferred : others.back()};
+    const ColumnNames by_panel = without(others, by_curve);
+    std::vector<ResultTable> panels = group_by(rows, by_panel);
     LineChart chart{title_ + cut_to(kMostPanels, panels), axis_of(x), axis_of(y), "Zador's limit"};
     if (y == "distortion" && group_by(rows, {"power"}).size() == 1) {
       chart.y.label = rows[0].number("power") == 2
                           ? "Distortion (mean squared distance)"
                           : chart.y.label + ", " + rows[0].label({"power"});
     }
-    for (const ResultRows& in_panel : panels) {
+    for (const ResultTable& in_panel : panels) {
       Panel& panel = chart.panels.emplace_back(Panel{in_panel[0].label(by_panel), {}});
-      for (const ResultRows& in_curve : group_by(in_panel, by_curve)) {
+      for (const ResultTable& in_curve : group_by(in_panel, by_curve)) {
         Curve& curve = panel.curves.emplace_back(Curve{in_curve[0].label(by_curve), {}});
-        for (const ResultRows& at_x : group_by(in_curve, {x})) {
+        for (const ResultTable& at_x : group_by(in_curve, {x})) {
           const double place = *at_x[0].number(x);
           const std::vector<double> spread = spread_of(at_x, y);
           curve.points.push_back({place, spread[0], spread[1], spread[2]});
@@ -145,13 +145,13 @@ class Plotter {
   }
 
   void add_bars(const std::string& total, const std::string& search) {
-    Columns named = without(factors_, {"backend"});
+    ColumnNames named = without(factors_, {"backend"});
     named.emplace_back("backend");
-    std::vector<ResultRows> groups = group_by(rows_, named);
+    std::vector<ResultTable> groups = group_by(rows_, named);
     const std::string title = title_ + cut_to(kMostBars, groups);
     std::vector<Bar> bars;
     bars.reserve(groups.size());
-    for (const ResultRows& group : groups) {
+    for (const ResultTable& group : groups) {
       bars.push_back({group[0].label(named), group[0].text("backend"),
                       std::max(0.0, spread_of(group, total)[0]), spread_of(group, search)[0]});
     }
@@ -159,22 +159,22 @@ class Plotter {
   }
 
   /// Keeps as many groups as a picture can hold, and returns the words that own up to it.
-  static std::string cut_to(std::size_t most, std::vector<ResultRows>& groups) {
+  static std::string cut_to(std::size_t most, std::vector<ResultTable>& groups) {
     const std::size_t all = groups.size();
     if (all <= most) return "";
     groups.resize(most);
     return fmt::format(" (the first {} of {})", most, all);
   }
 
-  ResultRows rows_;
-  Columns factors_;
+  ResultTable rows_;
+  ColumnNames factors_;
   std::string title_;
   std::vector<ResultPlot> plots_;
 };
 
 }  // namespace
 
-std::vector<ResultPlot> plots_of(const ResultRows& rows, const std::string& title) {
+std::vector<ResultPlot> plots_of(const ResultTable& rows, const std::string& title) {
   return rows.empty() ? std::vector<ResultPlot>() : Plotter(rows, title).plots();
 }
 

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cells.hpp"
 #include "lines.hpp"
-#include "numbers.hpp"
+#include "text.hpp"
 
 namespace quantree {
 namespace {
@@ -37,7 +36,7 @@ std::optional<double> ResultRow::number(const std::string& column) const {
   return value && std::isfinite(*value) ? value : std::nullopt;
 }
 
-std::string ResultRow::label(const Columns& columns) const {
+std::string ResultRow::label(const ColumnNames& columns) const {
   std::vector<std::string> phrases;
   for (const std::string& column : columns) {
     const bool named_by_file = column == "distribution" && !text("data").empty();
@@ -55,12 +54,12 @@ bool is_results_file(const std::filesystem::path& path) {
          start.find("ns_per_query") != std::string_view::npos;
 }
 
-ResultRows read_results(const std::filesystem::path& path) {
+ResultTable read_results(const std::filesystem::path& path) {
   Input input(path);
-  Cells cells;
-  Columns names;
-  ResultRows rows;
-  Lines lines(input);
+  CellSplitter cells;
+  ColumnNames names;
+  ResultTable rows;
+  LineReader lines(input);
   while (const auto line = lines.next()) {
     if (trim(*line).empty()) continue;
     if (!cells.split(*line, ',') || (!names.empty() && cells.all().size() != names.size())) {
@@ -81,9 +80,9 @@ ResultRows read_results(const std::filesystem::path& path) {
   return rows;
 }
 
-std::vector<ResultRows> group_by(const ResultRows& rows, const Columns& columns) {
+std::vector<ResultTable> group_by(const ResultTable& rows, const ColumnNames& columns) {
   std::map<std::vector<std::string>, std::size_t> places;
-  std::vector<ResultRows> groups;
+  std::vector<ResultTable> groups;
   for (const ResultRow& row : rows) {
     std::vector<std::string> key;
     for (const std::string& column : columns) key.push_back(row.text(column));
@@ -94,8 +93,8 @@ std::vector<ResultRows> group_by(const ResultRows& rows, const Columns& columns)
   return groups;
 }
 
-Columns factors_of(const ResultRows& rows) {
-  Columns factors{"seed"};  // The seed may decide the shape of a tree.
+ColumnNames factors_of(const ResultTable& rows) {
+  ColumnNames factors{"seed"};  // The seed may decide the shape of a tree.
   std::size_t groups = group_by(rows, factors).size();
   // Each comes before those that it may decide.
   for (const char* column :
@@ -110,8 +109,8 @@ Columns factors_of(const ResultRows& rows) {
   return {factors.begin() + 1, factors.end()};
 }
 
-Columns constants_of(const ResultRows& rows, const Columns& columns) {
-  Columns constants = columns;
+ColumnNames constants_of(const ResultTable& rows, const ColumnNames& columns) {
+  ColumnNames constants = columns;
   std::erase_if(constants,
                 [&](const std::string& column) { return group_by(rows, {column}).size() > 1; });
   return constants;

@@ -11,13 +11,13 @@ from . import _core
 from ._grid import Grid
 from ._index import Index
 from ._optimize import optimize
-from ._sources import Gaussian, Uniform
+from ._sources import Gaussian, Law, Uniform
 
 __version__: str = _core.version
-__all__ = ["Gaussian", "Grid", "Index", "Uniform", "optimize"]
+__all__ = ["Gaussian", "Grid", "Index", "Law", "Uniform", "optimize"]
 
 # A pickle names its class by this module, so that the private ones are free to change.
-for _public in (Gaussian, Grid, Index, Uniform):
+for _public in (Gaussian, Grid, Index, Law, Uniform):
     _public.__module__ = __name__
 
 if TYPE_CHECKING:

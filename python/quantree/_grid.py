@@ -49,11 +49,13 @@ class Grid:
         return np.tensordot(self.weights, values, axes=1)[()]
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write *.csv, *.npy (the points alone), *.grid or *_nopti, whole or not at all."""
+        """Write the format that the name chooses, whole or not at all."""
         statistics = (
             vector(getattr(self, name), name) for name in ("weights", "local_l2", "local_l1")
         )
         _core.write_grid(_core.Grid(rows(self.points, "points"), *statistics), path)
+
+    save.__doc__ = f"{save.__doc__} The names are {_core.grid_endings}."
 
     @staticmethod
     def load(path: str | PathLike[str]) -> "Grid":

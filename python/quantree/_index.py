@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real, rows, whole
+from ._keywords import Keywords
+
+_KEYWORDS = Keywords(_core.Topic.backend, _core.Topic.tree, _core.Topic.threads)
 
 
 def _threads(workers: int, p: float) -> int:
@@ -22,21 +25,27 @@ class Index:
 
     An index may be queried from many threads at once. It pickles as its points.
 
-    Args:
-        points: One per row; a flat array is points on the line. Finite, and at most 1e150 in size.
-        backend: "auto", "qtree", "kd", "pat", "brute", "pds", "qtree-crude", "qtree-friends", or
-            "sorted" on the line. All give the same answers.
-        expected_queries: Lets "auto" spare a long build. None means many.
-
-    Raises:
-        ValueError: For a bad argument here or in a query, with its cause.
+    A bad argument, here or in a query, raises ValueError with its cause.
     """
 
+    @_KEYWORDS.document
     def __init__(
-        self, points: ArrayLike, backend: str = "auto", *, expected_queries: int | None = None
+        self,
+        points: ArrayLike,
+        backend: str = "auto",
+        *,
+        expected_queries: int | None = None,
+        **options: Any,
     ) -> None:
+        """Build the index. No option changes an answer.
+
+        Args:
+            points: One per row; a flat array is points on the line. Finite, and at most 1e150.
+            expected_queries: Lets "auto" spare a long build. None means many.
+        """
         queries = 0 if expected_queries is None else whole(expected_queries, "expected_queries", 1)
-        self._index = _core.make_index(rows(points, "points"), backend, queries)
+        settings = _KEYWORDS.settings({"backend": backend, **options})
+        self._index = _core.make_index(rows(points, "points"), settings, queries)
 
     @property
     def data(self) -> Array:

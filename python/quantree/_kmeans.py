@@ -100,7 +100,7 @@ class KMeans(
         return validate_data(self, X, dtype=np.float64, order="C", reset=False)
 
     def _assign(self, data: Array, weights: Array | None) -> tuple[NDArray[np.int32], float]:
-        index = Index(self.cluster_centers_, expected_queries=len(data))
+        index = Index(self.cluster_centers_, expected_queries=len(data), threads=self.threads)
         distances, labels = index.query(data, workers=self.threads or -1)
         squares = distances**2
         return labels.astype(np.int32), float(

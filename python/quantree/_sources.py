@@ -1,10 +1,20 @@
 """The distributions that `optimize` takes."""
 
+import copy
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real, vector, whole
+from ._keywords import Keywords
+
+_KEYWORDS = Keywords(_core.Topic.law)
+
+
+def _make(**arguments: Any) -> _core.Source:
+    return _core.make_law(_KEYWORDS.settings(arguments))
 
 
 def _dimension(dim: int | None, *arrays: Array) -> int:
@@ -20,6 +30,19 @@ def _coordinates(values: Array, dim: int, name: str) -> Array:
     return np.full(dim, values)
 
 
+class Law:
+    """A built-in distribution, by its name on the command line."""
+
+    @_KEYWORDS.document
+    def __init__(self, distribution: str, dim: int | None = None, **options: Any) -> None:
+        """Check the arguments. `dim` may be left out if an array gives it."""
+        self.distribution, self.options = distribution, copy.deepcopy(options)
+        self.dim = _make(distribution=distribution, dim=dim, **options).dim
+
+    def _source(self) -> _core.Source:
+        return _make(distribution=self.distribution, dim=self.dim, **self.options)
+
+
 class Gaussian:
     """A normal distribution: N(0, I) unless a mean or a covariance is given.
 
@@ -33,7 +56,7 @@ class Gaussian:
     ) -> None:
         centre, spread = real(mean, "mean"), real(covariance, "covariance")
         self.dim = _dimension(dim, centre, spread)
-        _core.Uniform(self.dim)  # Refuses a huge dimension before anything is allocated.
+        _core.check_dim(self.dim)  # Refuses a huge dimension before anything is allocated.
         if spread.ndim not in (0, 2):
             raise ValueError("covariance must be a matrix or one number")
         self.mean = _coordinates(centre, self.dim, "mean")
@@ -41,7 +64,9 @@ class Gaussian:
         self._source()
 
     def _source(self) -> _core.Source:
-        return _core.Gaussian(self.mean, self.covariance)
+        return _make(
+            distribution="gaussian", dim=len(self.mean), mean=self.mean, covariance=self.covariance
+        )
 
 
 class Uniform:
@@ -53,10 +78,10 @@ class Uniform:
     def __init__(self, dim: int | None = None, *, low: ArrayLike = 0, high: ArrayLike = 1) -> None:
         first, last = real(low, "low"), real(high, "high")
         self.dim = _dimension(dim, first, last)
-        _core.Uniform(self.dim)  # Refuses a huge dimension before anything is allocated.
+        _core.check_dim(self.dim)  # Refuses a huge dimension before anything is allocated.
         self.low = _coordinates(first, self.dim, "low")
         self.high = _coordinates(last, self.dim, "high")
         self._source()
 
     def _source(self) -> _core.Source:
-        return _core.Uniform(self.low, self.high)
+        return _make(distribution="uniform", dim=len(self.low), low=self.low, high=self.high)

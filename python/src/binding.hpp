@@ -4,6 +4,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/stl/string.h>
 
+#include "requests.hpp"
 #include "stopwatch.hpp"
 
 namespace quantree {
@@ -28,6 +29,10 @@ class Signals {
   Stopwatch unchecked_;
 };
 
+/// A message about flags, reworded for keywords.
+std::string in_keywords(std::string message);
+
+void bind_keywords(nb::module_& module);
 void bind_quantization(nb::module_& module);
 void bind_search(nb::module_& module);
 

@@ -8,10 +8,12 @@ NB_MODULE(_core, module) {
     try {
       std::rethrow_exception(thrown);
     } catch (const quantree::Error& error) {
-      PyErr_Format(PyExc_ValueError, "%s", error.what());  // Replaces bytes that are not UTF-8.
+      // Unlike PyErr_SetString, this replaces bytes that are not UTF-8.
+      PyErr_Format(PyExc_ValueError, "%s", quantree::in_keywords(error.what()).c_str());
     }
   });
-  module.attr("version") = QUANTREE_VERSION;
+  module.attr("version") = std::string(quantree::version());
+  quantree::bind_keywords(module);
   quantree::bind_quantization(module);
   quantree::bind_search(module);
 }

@@ -1,61 +1,35 @@
-#include <fmt/format.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "binding.hpp"
 #include "checks.hpp"
-#include "names.hpp"
 #include "quantree/quantree.hpp"
 
 namespace quantree {
 namespace {
 
-/// The value of an enum that has this name.
-template <class Enum>
-Enum value_named(const std::string& name, std::string_view what,
-                 std::span<const std::string_view> names) {
-  const auto found = std::ranges::find(names, name);
-  if (found == names.end())
-    refuse("the {} must be one of {}, not '{}'", what, fmt::join(names, ", "), name);
-  return static_cast<Enum>(found - names.begin());
-}
-
-auto optimize_source(const Source& source, Size size, const std::string& method,
-                     const std::string& effort, double power, const PointsRef& start, Size samples,
-                     std::uint64_t seed, int threads, const std::string& backend,
-                     double time_limit) {
+auto optimize_source(const Source& source, const Settings& settings) {
   Signals signals;
-  auto [grid, summary] =
-      optimize(source, {.size = size,
-                        .method = value_named<Method>(method, "method", kMethodNames),
-                        .effort = value_named<Effort>(effort, "effort", kEffortNames),
-                        .power = power,
-                        .start = start,
-                        .samples = samples,
-                        .seed = seed,
-                        .threads = threads,
-                        .index = {.backend = backend},
-                        .callback =
-                            [&](const Progress& /*progress*/) {
-                              signals.check();
-                              return true;
-                            },
-                        .time_limit = time_limit});
+  OptimizeOptions options = optimize_options(settings, {});
+  options.callback = [&](const Progress& /*progress*/) {
+    signals.check();
+    return true;
+  };
+  auto [grid, summary] = optimize(source, options);
   return std::tuple(std::move(grid), summary.distortion, summary.standard_error, summary.warnings);
 }
 
 }  // namespace
 
 void bind_quantization(nb::module_& module) {
-  const nb::class_<Source> source(module, "Source");
-  nb::class_<Gaussian, Source>(module, "Gaussian")
-      .def(nb::init<Size>())
-      .def(nb::init<Vector, const PointsRef&>(), WithoutGil());
-  nb::class_<Uniform, Source>(module, "Uniform")
-      .def(nb::init<Size>())
-      .def(nb::init<Vector, Vector>());
+  nb::class_<Source>(module, "Source").def_prop_ro("dim", &Source::dim);
+  module.def("check_dim", check_dim);
+  module.def(
+      "make_law", [](const Settings& settings) { return make_distribution(settings, {}); },
+      WithoutGil());
   nb::class_<Data, Source>(module, "Data").def(nb::init<Points, Vector>(), WithoutGil());
 
   nb::class_<Grid>(module, "Grid")

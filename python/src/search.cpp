@@ -71,8 +71,8 @@ void bind_search(nb::module_& module) {
       .def("within", within);
   module.def(
       "make_index",
-      [](const PointsRef& points, const std::string& backend, Size expected_queries) {
-        IndexOptions options{.backend = backend};
+      [](const PointsRef& points, const Settings& settings, Size expected_queries) {
+        IndexOptions options = index_options(settings);
         if (expected_queries > 0) options.expected_queries = expected_queries;
         return make_index(points, options);
       },

@@ -79,14 +79,14 @@ void add_inertias(const Tally& tally, const Eigen::RowVectorXd& origin, Evaluati
 
 }  // namespace
 
-Evaluation measure(Codebook& codebook, const Source& source, Size samples, double power,
+Evaluation measure(Assigner& assigner, const Source& source, Size samples, double power,
                    std::uint64_t seed) {
-  const Rows sites = codebook.sites();
+  const Rows sites = assigner.sites();
   Eigen::RowVectorXd origin(sites.dim);  // A draw, so that it lies among the others.
   Random random(seed);
   source.sample(random, span_of(origin.data(), sites.dim));
 
-  const Data* data = as_data(source);
+  const Data* data = source.offered_rows();
   const Size replicates = data != nullptr ? 1 : std::min(kReplicates, samples);
   const Tally empty{CellSums(sites.count, sites.dim), std::vector<double>(sites.count)};
   Tally total = empty;
@@ -96,25 +96,30 @@ Evaluation measure(Codebook& codebook, const Source& source, Size samples, doubl
                                           : even_draws(source, (samples + r) / replicates,
                                                        seed_for(seed, Purpose::evaluation, r));
     Tally part = empty;
-    codebook.sweep(stream, empty, part, [&](Tally& tally, Size /*block*/, const Assigned& batch) {
+    assigner.pass(stream, empty, part, [&](Tally& tally, Size /*block*/, const Assigned& batch) {
       tally.add(sites, batch, origin.data(), power);
     });
+    check_mass(part.sums.total_weight());
     estimates[r] = part.powers / part.sums.total_weight();
     total += part;
   }
   check_no_overflow(total.powers + total.spread + total.sums.total_error());
 
-  Evaluation result{.grid = grid_of(codebook.index().points(), total),
+  Evaluation result{.grid = grid_of(assigner.index().points(), total),
                     .distortion = total.powers / total.sums.total_weight(),
                     .sse = data != nullptr ? total.sums.total_error() : 0,
                     .samples = data != nullptr ? data->rows().rows() : samples,
-                    .backend = codebook.index().name()};
+                    .backend = assigner.index().name()};
   if (replicates > 1) {
     result.standard_error = (estimates - estimates.mean()).matrix().stableNorm() /
                             std::sqrt(static_cast<double>(replicates * (replicates - 1)));
   }
   add_inertias(total, origin, result);
   return result;
+}
+
+void check_mass(double total_weight) {
+  if (total_weight == 0) refuse("the source gave every draw of a sample the weight 0");
 }
 
 void check_no_overflow(double sum) {
@@ -133,16 +138,17 @@ Evaluation evaluate(const PointsRef& points, const Source& source, const Evaluat
            source.dim());
   }
   check_power(options.power);
-  if (options.samples != 0 && as_data(source) != nullptr) {
+  if (options.samples != 0 && source.offered_rows() != nullptr) {
     refuse("data is evaluated on every row, so it takes no number of samples");
   }
   if (options.samples < 0 || options.samples == 1) {
     refuse("a standard error needs at least 2 samples, not {}", options.samples);
   }
-  Codebook codebook(options.index, options.index_factory, options.threads);
+  Assigner assigner(options.index, options.index_factory, options.threads);
   const Size samples = options.samples > 0 ? options.samples : kDefaultSamples;
-  codebook.set(points, as_data(source) != nullptr ? as_data(source)->rows().rows() : samples);
-  return measure(codebook, source, samples, options.power, options.seed);
+  assigner.set(points,
+               source.offered_rows() != nullptr ? source.offered_rows()->rows().rows() : samples);
+  return measure(assigner, source, samples, options.power, options.seed);
 }
 
 }  // namespace quantree

@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_CASE(a_wrong_checkpoint_is_refused_and_kept) {
     check_refused(problem, words);
   };
   check_changed(1, "not a quantree checkpoint");
-  check_changed(8, "version 2");
+  check_changed(8, "version 3");
   check_changed(75, "damaged");
   check_changed(200, "damaged");
   write("run.ckpt", saved.substr(0, 300));

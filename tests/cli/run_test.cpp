@@ -54,7 +54,7 @@ BOOST_AUTO_TEST_CASE(a_shrunken_copy_of_each_shipped_config_runs) {
 
 BOOST_AUTO_TEST_CASE(results_grids_and_plots) {
   json("run " + write("c.ini", kLine + "size = 2..4, 8\nplot = g.svg\n"));
-  const ResultRows rows = read_results("c-results/results.csv");
+  const ResultTable rows = read_results("c-results/results.csv");
   BOOST_REQUIRE_EQUAL(rows.size(), 4);
   for (const ResultRow& row : rows) {
     const double optimum = 1 / (12 * std::pow(*row.number("size"), 2));

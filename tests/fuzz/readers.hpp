@@ -50,7 +50,10 @@ inline void feed(std::string_view reader, std::string_view bytes) {
   } else {
     require(reader == "checkpoint");
     attempt([&] {
-      require(8 * read_checkpoint(file("input.ckpt"))->points.size() < std::ssize(bytes));
+      for (const auto& [name, value] : read_checkpoint(file("input.ckpt"))->contents()) {
+        if (const auto* matrix = std::get_if<Points>(&value))
+          require(8 * matrix->size() < std::ssize(bytes));
+      }
     });
   }
 }

@@ -1,10 +1,10 @@
-#include "delaunay/friends.hpp"
+#include "friends.hpp"
 
 #include <algorithm>
 
-#include "delaunay/triangulation.hpp"
 #include "helpers.hpp"
 #include "quantree/nns/backends.hpp"
+#include "triangulation.hpp"
 
 using namespace quantree;
 using namespace quantree::test;

@@ -1,36 +1,12 @@
 #include "charts.hpp"
 #include "grid_plot.hpp"
 #include "helpers.hpp"
-#include "quantree/nns/backends.hpp"
 #include "result_table.hpp"
-#include "voronoi.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
 
 BOOST_FIXTURE_TEST_SUITE(plots_test, InFolder)
-
-BOOST_AUTO_TEST_CASE(voronoi_cells_tile_the_box_and_belong_to_their_sites) {
-  Random random(1);
-  const Points square{{0, 0}, {0, 1}, {1, 0}, {1, 1}};
-  const Points line{{0, 0}, {1, 1}, {3, 3}};
-  for (const Points& sites : {gaussian_points(200, 2, random), square, line, Points{{1, 2}}}) {
-    const auto index = make_index(sites);
-    const auto cells = voronoi_cells(rows_of(sites), {{-5, -5}, {5, 5}});
-    double area = 0;
-    for (Size i = 0; i < sites.rows(); ++i) {
-      for (std::size_t c = 0; c < cells[i].size(); ++c) {
-        const auto [x, y] = cells[i][c];
-        const auto [next_x, next_y] = cells[i][(c + 1) % cells[i].size()];
-        area += (x * next_y - y * next_x) / 2;
-        const Points corner{{x, y}};
-        BOOST_CHECK_CLOSE(index->nearest(corner).squared_distances(0, 0),
-                          (corner - sites.row(i)).squaredNorm(), 1e-7);
-      }
-    }
-    BOOST_CHECK_CLOSE(area, 100, 1e-9);
-  }
-}
 
 BOOST_AUTO_TEST_CASE(every_dimension_and_format_is_drawn) {
   Random random(2);
@@ -60,9 +36,9 @@ BOOST_AUTO_TEST_CASE(long_ticks_leave_room_for_the_name_of_their_axis) {
 }
 
 BOOST_AUTO_TEST_CASE(a_column_that_follows_the_seed_was_not_swept) {
-  const ResultRows rows =
+  const ResultTable rows =
       read_results(write("r.csv", "dim,seed,branches\n4,1,130\n4,2,131\n5,1,132\n5,2,130\n"));
-  BOOST_CHECK(factors_of(rows) == Columns{"dim"});
+  BOOST_CHECK(factors_of(rows) == ColumnNames{"dim"});
 }
 
 BOOST_AUTO_TEST_CASE(titles_and_names_stay_text) {

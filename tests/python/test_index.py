@@ -76,7 +76,7 @@ def test_bad_input_is_a_value_error():
         (lambda: index.query_ball_point([1, 2], -1), "radius"),
         (lambda: quantree.Index(np.empty((0, 2))), "at least one point"),
         (lambda: quantree.Index([[1j]]), "real numbers"),
-        (lambda: quantree.Index([[1]], "ball"), "unknown backend"),
+        (lambda: quantree.Index([[1]], "ball"), "backend must be one of"),
     ]:
         with pytest.raises(ValueError, match=words):
             call()

@@ -33,6 +33,19 @@ def test_too_few_distinct_rows():
     assert model.cluster_centers_.shape == (3, 1) and model.inertia_ == 0
 
 
+def test_one_thread_starts_no_other():
+    code = """
+import os, numpy, quantree
+data = numpy.random.default_rng(0).normal(size=(100_000, 2))
+model = quantree.KMeans(1, threads=1).fit(data[:9])
+model.cluster_centers_ = data[:20_000]
+before = len(os.listdir("/proc/self/task"))
+model.predict(data)
+print(len(os.listdir("/proc/self/task")) - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "0\n"
+
+
 def test_scikit_learn_is_optional():
     code = "import sys; sys.modules['sklearn'] = None; import quantree; quantree.KMeans"
     ending = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

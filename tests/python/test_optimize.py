@@ -1,3 +1,4 @@
+import inspect
 import multiprocessing
 import os
 import pickle
@@ -43,6 +44,21 @@ def test_grids_and_laws_are_saved_and_pickled(tmp_path):
     assert_array_equal(back.points, np.load(tmp_path / "g.npy"))
     assert back.distortion == pytest.approx(grid.distortion)
     assert quantree.Grid.load(tmp_path / "g.npy").weights is None
+
+
+def test_keywords_and_laws_come_from_the_tables():
+    law = pickle.loads(pickle.dumps(quantree.Law("uniform", low=[0], high=2, dim=1)))
+    grid = quantree.optimize(law, np.int32(2), leaf_size=3, power=np.float32(2), time_limit=np.inf)
+    assert_allclose(grid.points.ravel(), [0.5, 1.5])
+    assert quantree.Law("gaussian", covariance=np.eye(3)).dim == 3
+    assert "leaf_size" in inspect.signature(quantree.optimize).parameters
+    assert '"newton": ' in quantree.optimize.__doc__
+    with pytest.raises(TypeError, match="sede"):
+        quantree.optimize(law, 2, sede=1)
+    with pytest.raises(ValueError, match="^time_limit must be positive"):
+        quantree.optimize(law, 2, time_limit=0)
+    with pytest.raises(ValueError, match="^low does not go with"):
+        quantree.Law("gaussian", 2, low=0)
 
 
 def test_bad_input_is_a_value_error():

@@ -1,14 +1,11 @@
-// newton, swap, powers other than 2, starts and checkpoints.
+// newton, swap, powers other than 2, starts and plans.
 
-#include <map>
 #include <numbers>
 
-#include "checkpoint.hpp"
 #include "helpers.hpp"
-#include "lattice.hpp"
+#include "methods/anneal/schedule.hpp"
 #include "quantree/quantization/optimize.hpp"
-#include "schedule.hpp"
-#include "symmetry.hpp"
+#include "starts/lattice_start.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
@@ -130,88 +127,29 @@ BOOST_AUTO_TEST_CASE(starts_are_repaired_grown_and_polished) {
   CHECK_REFUSED(optimize(Uniform(2), {.size = 1, .method = Method::swap}), "needs data");
 }
 
-BOOST_AUTO_TEST_CASE(orbits_are_closed_under_their_group) {
-  Random random(0);
-  const Gaussian law(Vector{{1, 2, 3}}, 4 * Points::Identity(3, 3));
-  const Points points =
-      Symmetry(law, 4).orbits_of(gaussian_points(11, 3, random)).rowwise() - law.mean().transpose();
-  BOOST_REQUIRE_EQUAL(points.rows(), 9);
-  BOOST_CHECK(points.row(8).isZero());
-  for (Size i = 0; i < 8; ++i) {  // A quarter turn in the plane, and a mirror across it.
-    const Eigen::RowVector3d turned(-points(i, 1), points(i, 0), -points(i, 2));
-    BOOST_CHECK(points.row(i / 4 * 4 + (i + 1) % 4).isApprox(turned));
-  }
-  Points averaged = points;
-  Symmetry(law, 4).average(averaged);
-  BOOST_CHECK(averaged.isApprox(points));
-  BOOST_CHECK_EQUAL(Symmetry::most_for(Gaussian(Vector::Zero(2), Points{{1, 0}, {0, 2}})), 2);
-  BOOST_CHECK_EQUAL(Symmetry::most_for(Data(points)), 1);
-}
-
-// By counting signs and places: 240 = 4·C(8, 2) + 2⁷, 2160 = 16 + 16·C(8, 4) + 8·2⁷, and
-// 448 = 8·C(8, 3).
-BOOST_AUTO_TEST_CASE(the_lattice_has_the_shells_of_e8) {
-  const auto check = [](const Vector& centre, const std::map<double, Size>& shells) {
-    Size count = 0;
-    for (const auto& shell : shells) count += shell.second;
-    const Points points = nearest_of_lattice(centre, count);
-    std::map<double, Size> found;
-    for (const auto& point : points.rowwise()) ++found[(point - centre.transpose()).squaredNorm()];
-    BOOST_CHECK(found == shells);
-  };
-  check(Vector::Zero(8), {{0, 1}, {2, 240}, {4, 2160}});
-  check(Vector::Unit(8, 0), {{1, 16}, {2, 128}, {3, 448}});
-}
-
 BOOST_AUTO_TEST_CASE(a_record_tries_the_roots_of_e8_fitted_to_its_gaussian) {
   const Gaussian law(Vector::Constant(8, 5), 9 * Points::Identity(8, 8));
-  const OptimizeOptions options = settle({.size = 241, .effort = Effort::record}, law);
-  Codebook codebook({}, {}, 1);
-  const Problem problem{law, options, codebook};
-  const std::vector<Stage> stages = plan_annealing(problem, 1);
-  State state{.points = Points::Zero(241, 8)};
-  state.stage = std::ranges::find(stages, Stage::Kind::lattice, &Stage::kind) - stages.begin();
-  anneal_step(problem, state);
-  const Vector squares = (state.points.array() - 5).square().rowwise().sum();
+  const std::vector<Stage> stages =
+      plan_annealing(law, settle({.size = 241, .effort = Effort::record}, law));
+  const auto stage = std::ranges::find(stages, Stage::Kind::lattice, &Stage::kind);
+  BOOST_REQUIRE(stage != stages.end());
+  const Points start = lattice_start(*law.offered_symmetry(), 241, stage->shift, 0);
+  const Vector squares = (start.array() - 5).square().rowwise().sum();
   BOOST_CHECK_SMALL(squares[0], 1e-20);
   BOOST_CHECK(squares.tail(240).isConstant(squares[1]));
   BOOST_CHECK_CLOSE(squares.mean(), 9 * 8 * (1 - std::pow(241, -0.25)), 1e-9);
 }
 
-BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
-  Random random(2);
-  const Data data(gaussian_points(600, 2, random));
-  const auto check = [](const Source& source, OptimizeOptions options) {
-    std::vector<Checkpoint> saved;
-    options.callback = [&](const Progress& progress) {
-      saved.push_back(progress.checkpoint);
-      return true;
-    };
-    const Result whole = optimize(source, options);
-    options.callback = {};
-    for (const std::size_t at :
-         {std::size_t{0}, saved.size() / 3, saved.size() * 4 / 5, saved.size() - 1}) {
-      options.resume = std::make_shared<Checkpoint>(saved[at]);
-      const Result resumed = optimize(source, options);
-      BOOST_CHECK(same_bytes(resumed.grid.points(), whole.grid.points()));
-      BOOST_CHECK(same_bytes(resumed.grid.weights(), whole.grid.weights()));
-    }
-    CHECK_REFUSED(optimize(Data(Points::Zero(600, 2)), options), "another problem");
-    ++options.seed;
-    CHECK_REFUSED(optimize(source, options), "another problem");
+BOOST_AUTO_TEST_CASE(a_plan_imposes_only_symmetries_that_the_source_has) {
+  const auto largest_order = [](const Source& source) {
+    const OptimizeOptions options = settle(
+        {.size = 200, .method = Method::anneal, .effort = Effort::record, .power = 3}, source);
+    return std::ranges::max(plan_annealing(source, options), {}, &Stage::order).order;
   };
-  check(Gaussian(5), {.size = 67,
-                      .method = Method::anneal,
-                      .effort = Effort::quick,
-                      .samples = 1'400'000});  // Enough for several starts.
-  check(Gaussian(3), {.size = 32,
-                      .method = Method::anneal,
-                      .effort = Effort::quick,
-                      .samples = 6'400'000});  // And for rematches.
-  check(Gaussian(2),
-        {.size = 25, .method = Method::clvq, .effort = Effort::quick, .samples = 70000});
-  check(data, {.size = 25, .method = Method::lloyd});
-  check(data, {.size = 25, .method = Method::swap});
+  BOOST_CHECK_EQUAL(largest_order(Gaussian(2)), 6);
+  BOOST_CHECK_EQUAL(largest_order(Gaussian(1)), 2);
+  BOOST_CHECK_EQUAL(largest_order(Gaussian(Vector::Zero(2), Points{{1, 0}, {0, 2}})), 2);
+  BOOST_CHECK_EQUAL(largest_order(Data(Points::Identity(2, 2))), 1);
 }
 
 BOOST_AUTO_TEST_CASE(a_time_limit_still_gives_a_whole_grid) {

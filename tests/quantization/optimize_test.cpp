@@ -2,8 +2,8 @@
 
 #include <numbers>
 
+#include "engine/optimizer.hpp"
 #include "helpers.hpp"
-#include "method.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
@@ -57,13 +57,12 @@ BOOST_AUTO_TEST_CASE(backends_threads_and_simd_targets_give_the_same_bytes) {
   const Data data((4 * gaussian_points(3000, 2, random)).array().round(),
                   gaussian_points(3000, 1, random).cwiseAbs());
   for (const Source* source : std::array<const Source*, 3>{&law, &line, &data}) {
-    for (const Method method : {Method::anneal, Method::lloyd, Method::clvq, Method::swap}) {
-      if (method == Method::swap && source != &data) continue;
-      const Size samples = method == Method::anneal || method == Method::clvq ? 20000
-                           : source != &data                                  ? 2000
-                                                                              : 0;
-      OptimizeOptions options{
-          .size = 70, .method = method, .effort = Effort::quick, .samples = samples, .seed = 9};
+    for (const MethodRow& row : method_table()) {
+      const Method method = row.method;
+      OptimizeOptions options{.size = 70, .method = method, .effort = Effort::quick, .seed = 9};
+      if (row.make == nullptr || (row.suits != nullptr && !row.suits(*source, options))) continue;
+      if (settle(options, *source).samples > 0)
+        options.samples = method == Method::lloyd ? 2000 : 20000;
       const Result expected = optimize(*source, options);
       for_each_simd_target([&] { BOOST_CHECK(same_result(optimize(*source, options), expected)); });
       for (const std::string& backend : backend_names(source->dim())) {
@@ -85,11 +84,11 @@ BOOST_AUTO_TEST_CASE(clvq_on_a_snapshot_is_the_plain_one_sample_algorithm) {
   Random random(2);
   const Gaussian law(2);
   const OptimizeOptions options{.size = 90, .samples = 8000};
-  Codebook codebook({.backend = "qtree"}, {}, 1);
-  State state;
-  state.points = gaussian_points(options.size, 2, random);
+  Assigner assigner({.backend = "qtree"}, {}, 1);
+  Standing state{gaussian_points(options.size, 2, random)};
   Points plain = state.points;
-  BOOST_CHECK(clvq_step({law, options, codebook}, state) == StopReason::budget);
+  BOOST_CHECK(row_of(Method::clvq).make({law, options, assigner})->step(state) ==
+              StopReason::budget);
 
   const Stream stream = random_draws(law, options.samples, seed_for(0, Purpose::training));
   std::vector<double> wins(options.size);
@@ -99,7 +98,9 @@ BOOST_AUTO_TEST_CASE(clvq_on_a_snapshot_is_the_plain_one_sample_algorithm) {
     const Eigen::RowVector2d sample(block.points[i % kBlockSize]);
     Size winner = 0;
     (plain.rowwise() - sample).rowwise().squaredNorm().minCoeff(&winner);
-    plain.row(winner) += clvq_step_size(++wins[winner]) * (sample - plain.row(winner));
+    const double won = ++wins[winner];
+    plain.row(winner) +=
+        1 / (1 + std::sqrt(won) + won / std::sqrt(3000.0)) * (sample - plain.row(winner));
   }
   BOOST_CHECK(same_bytes(state.points, plain));
 }
@@ -122,8 +123,11 @@ BOOST_AUTO_TEST_CASE(lloyd_never_raises_the_distortion_and_ends_stationary) {
 
 BOOST_AUTO_TEST_CASE(awkward_data) {
   BOOST_CHECK_EQUAL(optimize(Data(column({2, 5})), {.size = 1}).grid.points()(0, 0), 3.5);
-  for (const Method method : {Method::anneal, Method::lloyd, Method::clvq, Method::swap}) {
-    const Size samples = method == Method::lloyd || method == Method::swap ? 0 : 5000;
+  for (const MethodRow& row : method_table()) {
+    const Method method = row.method;
+    const Data any(column({0}));
+    if (row.suits != nullptr && !row.suits(any, {})) continue;
+    const Size samples = settle({.size = 1, .method = method}, any).samples > 0 ? 5000 : 0;
     const auto [grid, summary] = optimize(Data(column({0, 0, 0, 0, 0, 1, 1, 1, 1, 1})),
                                           {.size = 3, .method = method, .samples = samples});
     BOOST_CHECK(sorted(grid.points()) == column({0, 1}));

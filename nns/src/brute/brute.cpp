@@ -1,9 +1,9 @@
+#include "backend_table.hpp"
 #include "brute/scan.hpp"
-#include "builtin.hpp"
 
 namespace quantree {
 
-brute::Panels::Panels(Rows points)
+brute::PackedPoints::PackedPoints(Rows points)
     : frame(points),
       // With u = 2^-24: 4u for rounding p and q, 2(d + 1)u for the sum, and as much to spare.
       tolerance(static_cast<double>(4 * points.dim + 12) * 0x1p-24),
@@ -50,13 +50,16 @@ class Brute final : public Index {
     return true;
   }
 
-  brute::Panels panels_;
+  brute::PackedPoints panels_;
 };
 
 }  // namespace
 
-std::unique_ptr<Index> make_brute(const PointsRef& points, const IndexOptions& /*options*/) {
-  return std::make_unique<Brute>(points);
+BackendRow brute_backend() {
+  return {"brute", "every distance, as a blocked matrix product",
+          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+            return std::make_unique<Brute>(points);
+          }};
 }
 
 }  // namespace quantree

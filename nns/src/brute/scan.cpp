@@ -14,7 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace quantree::HWY_NAMESPACE {
 namespace {
 
-using brute::Panels;
+using brute::PackedPoints;
 
 constexpr Size kL = kLanes<float>;
 /// A tile of kTileQueries × kTileVectors scores fills the vector registers.
@@ -28,7 +28,7 @@ constexpr Size kChunkPoints = 1024;
 /// Queries in the frame of the panels, interleaved by tile.
 class Queries {
  public:
-  Queries(const Panels& panels, Rows queries)
+  Queries(const PackedPoints& panels, Rows queries)
       : squared_scale_(panels.frame.scale * panels.frame.scale * (1 + panels.tolerance)),
         values_(ceil_div(queries.count, kTileQueries) * kTileQueries * queries.dim),
         shifts_(queries.count) {
@@ -73,7 +73,7 @@ HWY_INLINE void score_tile(const float* queries, const float* panel, Size dim, f
   }
   Size left = dim;
   do {
-    panel += Panels::kWidth;
+    panel += PackedPoints::kWidth;
 #pragma GCC unroll 6
     for (Size q = 0; q < kTileQueries; ++q) {
       const auto x = hn::Set(tag, queries[q]);
@@ -100,8 +100,8 @@ HWY_INLINE void score_tile(const float* queries, const float* panel, Size dim, f
 HWY_NOINLINE void score_chunk(const float* queries, const float* panels, Size count, Size dim,
                               float* scores, float* least) {
   std::fill_n(least, kTileQueries * kL, kInf<float>);
-  for (Size first = 0; first < count; first += Panels::kWidth) {
-    for (Size i = 0; i < Panels::kWidth; i += kTileVectors * kL) {
+  for (Size first = 0; first < count; first += PackedPoints::kWidth) {
+    for (Size i = 0; i < PackedPoints::kWidth; i += kTileVectors * kL) {
       score_tile(queries, panels + first * (dim + 1) + i, dim, scores + first + i, least);
     }
   }
@@ -133,12 +133,13 @@ HWY_INLINE void offer_passing(float* scores, Size count, const float* least, flo
 }
 
 template <class Collector>
-void scan(const Panels& panels, Rows points, Rows queries, std::vector<Collector>& collectors) {
+void scan(const PackedPoints& panels, Rows points, Rows queries,
+          std::vector<Collector>& collectors) {
   const Size dim = points.dim;
   const Queries framed(panels, queries);
   const Size padded = std::ssize(panels.values) / (dim + 1);
-  const Size chunk = std::clamp(kChunkFloats / dim / Panels::kWidth * Panels::kWidth,
-                                Panels::kWidth, kChunkPoints);
+  const Size chunk = std::clamp(kChunkFloats / dim / PackedPoints::kWidth * PackedPoints::kWidth,
+                                PackedPoints::kWidth, kChunkPoints);
   alignas(64) std::array<float, kTileQueries * kChunkPoints> scores;
   alignas(64) std::array<float, kTileQueries * kL> least;
   for (Size first = 0; first < padded; first += chunk) {
@@ -161,7 +162,7 @@ void scan(const Panels& panels, Rows points, Rows queries, std::vector<Collector
 }
 
 template <class Collector>
-void scan_nearest(const Panels& panels, Rows points, Rows queries, const Collector& empty,
+void scan_nearest(const PackedPoints& panels, Rows points, Rows queries, const Collector& empty,
                   const NearestOutput& output) {
   std::vector<Collector> collectors(queries.count, empty);
   scan(panels, points, queries, collectors);
@@ -170,7 +171,8 @@ void scan_nearest(const Panels& panels, Rows points, Rows queries, const Collect
 
 }  // namespace
 
-void brute_nearest(const Panels& panels, Rows points, Rows queries, const NearestOutput& output) {
+void brute_nearest(const PackedPoints& panels, Rows points, Rows queries,
+                   const NearestOutput& output) {
   if (output.k == 1) {
     scan_nearest(panels, points, queries, NearestOne(), output);
   } else {
@@ -178,7 +180,7 @@ void brute_nearest(const Panels& panels, Rows points, Rows queries, const Neares
   }
 }
 
-void brute_within(const Panels& panels, Rows points, Rows queries, double squared_radius,
+void brute_within(const PackedPoints& panels, Rows points, Rows queries, double squared_radius,
                   std::span<std::vector<Neighbor>> found) {
   std::vector<WithinRadius> collectors;
   collectors.reserve(found.size());
@@ -195,13 +197,13 @@ namespace quantree {
 HWY_EXPORT(brute_nearest);
 HWY_EXPORT(brute_within);
 
-void brute::find_nearest(const Panels& panels, Rows points, Rows queries,
+void brute::find_nearest(const PackedPoints& panels, Rows points, Rows queries,
                          const NearestOutput& output) {
   HWY_DYNAMIC_DISPATCH(brute_nearest)(panels, points, queries, output);
 }
 
-void brute::find_within(const Panels& panels, Rows points, Rows queries, double squared_radius,
-                        std::span<std::vector<Neighbor>> found) {
+void brute::find_within(const PackedPoints& panels, Rows points, Rows queries,
+                        double squared_radius, std::span<std::vector<Neighbor>> found) {
   HWY_DYNAMIC_DISPATCH(brute_within)(panels, points, queries, squared_radius, found);
 }
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "collectors.hpp"
+#include "frame.hpp"
 #include "simd/blocks.hpp"
-#include "simd/frame.hpp"
 
 namespace quantree::brute {
 
@@ -16,19 +16,20 @@ namespace quantree::brute {
 /// stored is lowered by its share of that, so a computed score is at most
 /// |q - p|² - (1 - tolerance) · |q|². A point is skipped only if its score is above that value for
 /// the collector's bound; every other point is measured in double.
-struct Panels {
+struct PackedPoints {
   /// Points in a panel. A panel is stored by coordinate: |p|², then -2p.
   static constexpr Size kWidth = 4 * kBlock;
 
-  explicit Panels(Rows points);
+  explicit PackedPoints(Rows points);
 
   Frame frame;
   double tolerance;
   AlignedVector<float> values;
 };
 
-void find_nearest(const Panels& panels, Rows points, Rows queries, const NearestOutput& output);
-void find_within(const Panels& panels, Rows points, Rows queries, double squared_radius,
+void find_nearest(const PackedPoints& panels, Rows points, Rows queries,
+                  const NearestOutput& output);
+void find_within(const PackedPoints& panels, Rows points, Rows queries, double squared_radius,
                  std::span<std::vector<Neighbor>> found);
 
 }  // namespace quantree::brute

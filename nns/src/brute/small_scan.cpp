@@ -1,4 +1,4 @@
-#include "brute/small_scan.hpp"
+#include "small_scan.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "brute/small_scan.cpp"

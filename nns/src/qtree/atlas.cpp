@@ -60,9 +60,9 @@ class Builder {
 
  private:
   static constexpr Size kSlots = Atlas::slots_in(D);
-  using Point = std::array<double, D>;
+  using Position = std::array<double, D>;
   struct Site {
-    Point x;
+    Position x;
     std::int32_t row;
   };
   struct Range {
@@ -70,8 +70,8 @@ class Builder {
     std::array<Size, D> end;
   };
   struct Box {
-    Point centre;
-    Point half;
+    Position centre;
+    Position half;
     double allowance;
   };
 
@@ -88,7 +88,7 @@ class Builder {
     return static_cast<Size>(std::clamp<double>(x * per_unit + origin, 0, Atlas::kBins - 1));
   }
 
-  [[nodiscard]] Size box_of(const Point& x) const {
+  [[nodiscard]] Size box_of(const Position& x) const {
     Size box = 0;
     for (Size j = 0; j < D; ++j) box += atlas_.boxes[j * Atlas::kBins + bin_of(x[j], j)];
     return std::max<Size>(box, 0);
@@ -147,7 +147,7 @@ class Builder {
 
   /// Whether `rival` is nearer than `site` throughout the box, by more than rounding. The
   /// difference of their squared distances is affine, so it is least at a corner.
-  static bool beats(const Point& rival, const Point& site, const Box& box) {
+  static bool beats(const Position& rival, const Position& site, const Box& box) {
     double least = 0;
     for (Size j = 0; j < D; ++j) {
       const double a = site[j] - box.centre[j];
@@ -157,7 +157,7 @@ class Builder {
     return least > box.allowance;
   }
 
-  static Point nearest(std::span<const Site> sites, const Point& to) {
+  static Position nearest(std::span<const Site> sites, const Position& to) {
     double least = std::numeric_limits<double>::infinity();
     Size best = 0;
     for (Size i = 0; i < std::ssize(sites); ++i) {
@@ -169,7 +169,7 @@ class Builder {
   }
 
   /// Drops the sites that `rival` beats.
-  static void drop_beaten(std::vector<Site>& sites, Point rival, const Box& box) {
+  static void drop_beaten(std::vector<Site>& sites, Position rival, const Box& box) {
     Site* kept = sites.data();
     for (const Site& site : sites) {
       const bool keep = !beats(rival, site.x, box);
@@ -191,7 +191,7 @@ class Builder {
     for (Size turn = 0; turn < (boxes > 1 ? 2 : 1 << D) && std::ssize(sites) > kSlots; ++turn) {
       const Size corner =
           (std::bit_width(static_cast<std::size_t>(boxes)) + turn / 2) % (1 << (D - 1));
-      Point at = box.centre;
+      Position at = box.centre;
       for (Size j = 0; j < D; ++j) at[j] += ((corner >> j & 1) != turn % 2 ? 1 : -1) * box.half[j];
       drop_beaten(sites, nearest(sites, at), box);
     }

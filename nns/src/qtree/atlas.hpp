@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "frame.hpp"
 #include "simd/blocks.hpp"
-#include "simd/frame.hpp"
 #include "threads.hpp"
 
 namespace quantree::qtree {

@@ -116,7 +116,7 @@ bool too_fine_for_float(const Tree& tree, Rows points) {
 }
 
 bool too_fine_for_products(const Tree& tree, Rows points) {
-  const double error = Products::tolerance(tree.dim) * tree.products->squared_radius;
+  const double error = ScoreBlocks::tolerance(tree.dim) * tree.products->squared_radius;
   return too_fine(tree, points, [&](double /*norm*/) { return std::sqrt(100 * error); });
 }
 
@@ -177,7 +177,7 @@ Tree::Tree(Rows points, const Shape& wanted, const Threads& threads)
 
   in_double = too_fine_for_float(*this, points);
   in_double ? lay_out<double>(*this, drafts) : lay_out<float>(*this, drafts);
-  if (!in_double && dim >= Products::kMinDim && dim <= Products::kMaxDim) products.emplace();
+  if (!in_double && dim >= ScoreBlocks::kMinDim && dim <= ScoreBlocks::kMaxDim) products.emplace();
   fit(*this, points, threads);
   if (products && too_fine_for_products(*this, points)) products.reset();
   if (shape.atlas && !in_double) atlas = Atlas::of(points, copies.distinct, frame, threads);

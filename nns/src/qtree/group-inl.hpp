@@ -23,9 +23,9 @@ constexpr Size kGroup = Size{1} << kGroupBits;
 
 /// Kernels unrolled for a dimension above this work on the tree's products, and their "distances"
 /// are scores. All others work on its plain arrays.
-constexpr Size kMaxPlainDim = std::min(kMaxFixedDim, qtree::Products::kMinDim - 1);
+constexpr Size kMaxPlainDim = std::min(kMaxFixedDim, qtree::ScoreBlocks::kMinDim - 1);
 template <Size D>
-constexpr bool kByProducts = D >= qtree::Products::kMinDim;
+constexpr bool kByProducts = D >= qtree::ScoreBlocks::kMinDim;
 
 /// A node or leaf in the high bits, and the query that visits it in the low ones.
 template <class T>
@@ -93,7 +93,7 @@ class Group {
       if constexpr (kByProducts<D>) {
         hn::Store(squared_norm, tag, &squared_norms_[first]);
         hn::Store(hn::Mul(hn::Add(squared_norm, hn::Set(tag, squared_radius_)),
-                          hn::Set(tag, qtree::Products::tolerance(D))),
+                          hn::Set(tag, qtree::ScoreBlocks::tolerance(D))),
                   tag, &score_errors[first]);
       }
       // Rounding moves the query, and any point as near as the answer, by about kRoundoff · norm.

@@ -1,4 +1,4 @@
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "qtree/tree.hpp"
 
 namespace quantree {
@@ -70,8 +70,11 @@ class QTree final : public Index {
 
 }  // namespace
 
-std::unique_ptr<Index> make_qtree(const PointsRef& points, const IndexOptions& options) {
-  return std::make_unique<QTree>(points, options);
+BackendRow qtree_backend() {
+  return {"qtree", "a quantization tree built for SIMD",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<QTree>(points, options);
+          }};
 }
 
 }  // namespace quantree

@@ -28,10 +28,10 @@ std::array<Shortlist<T>, kGroup>& thread_shortlists() {
 }
 
 template <class T, Size D>
-class Shortlists {
+class ShortlistVisitor {
  public:
   /// With k = 0 the reaches stay as they are.
-  Shortlists(const qtree::Tree& tree, Group<T, D>& group, Size k)
+  ShortlistVisitor(const qtree::Tree& tree, Group<T, D>& group, Size k)
       : tree_(tree), group_(group), k_(k), lists_(thread_shortlists<T>()) {}
 
   void clear() {
@@ -241,7 +241,7 @@ template <class T, Size D>
 void search(const qtree::Tree& tree, Rows points, Rows queries, const Request& request) {
   const Size k = request.output.k;
   Group<T, D> group(tree, queries.count);
-  Shortlists<T, D> visitor(tree, group, k);
+  ShortlistVisitor<T, D> visitor(tree, group, k);
   Traversal traversal(tree, group, visitor,
                       k > 0 && (tree.shape.probing || 2 * k > tree.shape.leaf_size));
   std::vector<Neighbor> found;

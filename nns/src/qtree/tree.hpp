@@ -9,12 +9,12 @@
 #include <vector>
 
 #include "collectors.hpp"
+#include "frame.hpp"
 #include "qtree/atlas.hpp"
-#include "qtree/products.hpp"
+#include "qtree/score_blocks.hpp"
 #include "qtree/shape.hpp"
 #include "quantree/nns/profile.hpp"
 #include "simd/blocks.hpp"
-#include "simd/frame.hpp"
 #include "threads.hpp"
 
 namespace quantree::qtree {
@@ -76,7 +76,7 @@ struct Tree {
   bool in_double = false;
   std::tuple<Arrays<float>, Arrays<double>> numbers;
   // Faster ways to the single nearest point, where the points allow them.
-  std::optional<Products> products;
+  std::optional<ScoreBlocks> products;
   std::optional<Atlas> atlas;
 
   template <class T>

@@ -1,6 +1,6 @@
 #include <array>
 
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "scalar/scalar_index.hpp"
 
 namespace quantree {
@@ -84,8 +84,11 @@ class Kd final : public ScalarIndex<Kd> {
 
 }  // namespace
 
-std::unique_ptr<Index> make_kd(const PointsRef& points, const IndexOptions& options) {
-  return std::make_unique<Kd>(points, options);
+BackendRow kd_backend() {
+  return {"kd", "a kd-tree",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<Kd>(points, options);
+          }};
 }
 
 }  // namespace quantree

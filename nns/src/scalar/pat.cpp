@@ -1,4 +1,4 @@
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "principal_axis.hpp"
 #include "scalar/scalar_index.hpp"
 
@@ -134,8 +134,11 @@ class Pat final : public ScalarIndex<Pat> {
 
 }  // namespace
 
-std::unique_ptr<Index> make_pat(const PointsRef& points, const IndexOptions& options) {
-  return std::make_unique<Pat>(points, options);
+BackendRow pat_backend() {
+  return {"pat", "a principal axis tree",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<Pat>(points, options);
+          }};
 }
 
 }  // namespace quantree

@@ -1,4 +1,4 @@
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "scalar/scalar_index.hpp"
 
 namespace quantree {
@@ -20,8 +20,11 @@ class Pds final : public ScalarIndex<Pds, 4> {
 
 }  // namespace
 
-std::unique_ptr<Index> make_pds(const PointsRef& points, const IndexOptions& /*options*/) {
-  return std::make_unique<Pds>(points);
+BackendRow pds_backend() {
+  return {"pds", "partial distance search",
+          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+            return std::make_unique<Pds>(points);
+          }};
 }
 
 }  // namespace quantree

@@ -1,4 +1,4 @@
-#include "builtin.hpp"
+#include "backend_table.hpp"
 #include "scalar/scalar_index.hpp"
 
 namespace quantree {
@@ -58,8 +58,12 @@ class Sorted final : public ScalarIndex<Sorted, 0> {
 
 }  // namespace
 
-std::unique_ptr<Index> make_sorted(const PointsRef& points, const IndexOptions& /*options*/) {
-  return std::make_unique<Sorted>(points);
+BackendRow sorted_backend() {
+  return {"sorted", "binary search, on the line only",
+          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+            return std::make_unique<Sorted>(points);
+          },
+          1};
 }
 
 }  // namespace quantree

@@ -3,8 +3,8 @@
 
 #include <utility>
 
-#include "builtin.hpp"
-#include "delaunay/friends.hpp"
+#include "backend_table.hpp"
+#include "friends.hpp"
 #include "scalar/scalar_index.hpp"
 
 namespace quantree {
@@ -222,12 +222,18 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
 
 }  // namespace
 
-std::unique_ptr<Index> make_qtree_crude(const PointsRef& points, const IndexOptions& options) {
-  return std::make_unique<VoronoiTree>(points, options, false);
+BackendRow qtree_crude_backend() {
+  return {"qtree-crude", "a quantization tree, pruned by bisectors",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<VoronoiTree>(points, options, false);
+          }};
 }
 
-std::unique_ptr<Index> make_qtree_friends(const PointsRef& points, const IndexOptions& options) {
-  return std::make_unique<VoronoiTree>(points, options, true);
+BackendRow qtree_friends_backend() {
+  return {"qtree-friends", "a quantization tree that visits only friend cells",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<VoronoiTree>(points, options, true);
+          }};
 }
 
 }  // namespace quantree

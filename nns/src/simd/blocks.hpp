@@ -1,8 +1,6 @@
 #pragma once
 
-#include <boost/align/aligned_allocator.hpp>
-#include <vector>
-
+#include "aligned_vector.hpp"
 #include "quantree/core/size.hpp"
 
 namespace quantree {
@@ -11,9 +9,6 @@ namespace quantree {
 /// kBlock second ones, and so on. The layout is the same on every instruction set; a narrow one
 /// takes several vectors to cross a block.
 constexpr Size kBlock = 16;
-
-template <class T>
-using AlignedVector = std::vector<T, boost::alignment::aligned_allocator<T, 64>>;
 
 /// Where the first coordinate of point `slot` lies, in blocks of `rows` coordinates.
 constexpr Size block_offset(Size slot, Size rows) {

@@ -1,4 +1,4 @@
-#include "simd/target.hpp"
+#include "backend_table.hpp"
 
 #include <hwy/targets.h>
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "frame.hpp"
 #include "simd/blocks.hpp"
-#include "simd/frame.hpp"
 
 namespace quantree {
 

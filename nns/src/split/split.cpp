@@ -109,13 +109,4 @@ Split group_by_cell(Members members, const std::int32_t* cells, const Split& all
   return kept;
 }
 
-Rows gather(Rows points, std::span<const std::int32_t> members, std::vector<double>& buffer) {
-  buffer.resize(members.size() * points.dim);
-  double* out = buffer.data();
-  for (const std::int32_t row : members) {
-    for (Size j = 0; j < points.dim; ++j) *out++ = points[row][j];
-  }
-  return rows_of(buffer, points.dim);
-}
-
 }  // namespace quantree

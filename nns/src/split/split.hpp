@@ -61,7 +61,4 @@ Split split_by_kmeans(Rows points, Members members, const KMeansOptions& options
 /// cells are not empty.
 Split group_by_cell(Members members, const std::int32_t* cells, const Split& all, Size dim);
 
-/// Copies the listed rows into `buffer`.
-Rows gather(Rows points, std::span<const std::int32_t> members, std::vector<double>& buffer);
-
 }  // namespace quantree

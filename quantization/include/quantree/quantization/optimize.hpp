@@ -15,7 +15,7 @@ enum class Method {
   lloyd,      ///< Plain Lloyd, on data or on a fixed sample.
   clvq,       ///< Competitive learning, one sample at a time.
   swap,       ///< For data: Lloyd, with moves that relocate points and single rows.
-  newton,     ///< Exact, for a Gaussian or uniform law on the line with power 2.
+  newton,     ///< Exact, on the line with power 2, for a law that offers its density or box.
 };
 
 /// How much work to do. It is counted in samples and trials, never in seconds.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -9,8 +11,39 @@
 
 namespace quantree {
 
+class Data;
+
+/// A law that x → 2·centre - x leaves unchanged.
+struct Symmetry {
+  Vector centre;
+  /// If every rotation about the centre leaves it unchanged too, the standard deviation of a
+  /// coordinate. Otherwise 0.
+  double deviation = 0;
+};
+
+/// A law whose density is constant on a box, and 0 outside.
+struct FlatBox {
+  Vector low;
+  Vector high;
+};
+
+/// The law of location + scale · Z on the line, where Z has a density that is smooth, positive
+/// everywhere, and spread over a few units.
+struct LineDensity {
+  double location = 0;
+  double scale = 1;
+  /// The density of Z.
+  std::function<double(double)> density;
+  /// Where to start a point that has this share of the others below it. The quantile of Z will do;
+  /// that of density^(1/3) is best.
+  std::function<double(double)> point_quantile;
+  /// A distance past the outermost point of a grid, beyond which Z's variance is lost in rounding.
+  double tail = 0;
+};
+
 /// What is quantized: a distribution or a data set. To add a distribution, derive from this class
-/// and override name(), dim() and sample(). Members are called from many threads at once.
+/// and override name(), dim() and sample(). Each other member offers something more, and methods
+/// choose their way by what is offered. Members are called from many threads at once.
 class Source {
  public:
   virtual ~Source() = default;
@@ -26,10 +59,25 @@ class Source {
 
   /// Optional. Replaces uniform points of the open unit cube by draws, and gives each a weight
   /// proportional to the source's density over the density it was drawn from. Evaluation then uses
-  /// Sobol points, which makes it far more precise. The default returns false: not offered.
+  /// Sobol points, which makes it far more precise. A weight is from 0 to 1e150. The default
+  /// returns false: not offered.
   virtual bool from_unit_cube(std::span<double> /*points*/, std::span<double> /*weights*/) const {
     return false;
   }
+
+  /// A table that is the whole source, and lives as long. It opens the methods for data.
+  [[nodiscard]] virtual const Data* offered_rows() const { return nullptr; }
+  /// Lets anneal try symmetric grids, and lattices if the law is round.
+  [[nodiscard]] virtual std::optional<Symmetry> offered_symmetry() const { return {}; }
+  /// Frames a picture, and on the line opens newton.
+  [[nodiscard]] virtual std::optional<FlatBox> offered_box() const { return {}; }
+  /// In dimension 1, opens newton.
+  [[nodiscard]] virtual std::optional<LineDensity> offered_density() const { return {}; }
+  /// (∫ f^(d/(d+2)))^((d+2)/d) for the density f, or 0 if unknown. It gives Zador's limit.
+  [[nodiscard]] virtual double offered_zador_norm() const { return 0; }
+  /// Text that changes with the source's parameters. A checkpoint knows its source by this, the
+  /// name and 2^20 drawn coordinates, so offer it if laws can differ in rarer events than that.
+  [[nodiscard]] virtual std::string offered_identity() const { return {}; }
 };
 
 /// A normal distribution.
@@ -49,6 +97,9 @@ class Gaussian final : public Source {
   [[nodiscard]] Size dim() const override { return mean_.size(); }
   void sample(Random& random, std::span<double> points) const override;
   bool from_unit_cube(std::span<double> points, std::span<double> weights) const override;
+  [[nodiscard]] std::optional<Symmetry> offered_symmetry() const override;
+  [[nodiscard]] std::optional<LineDensity> offered_density() const override;
+  [[nodiscard]] double offered_zador_norm() const override;
 
  private:
   void shape(std::span<double> points) const;
@@ -74,6 +125,9 @@ class Uniform final : public Source {
   [[nodiscard]] Size dim() const override { return low_.size(); }
   void sample(Random& random, std::span<double> points) const override;
   bool from_unit_cube(std::span<double> points, std::span<double> weights) const override;
+  [[nodiscard]] std::optional<Symmetry> offered_symmetry() const override;
+  [[nodiscard]] std::optional<FlatBox> offered_box() const override { return {{low_, high_}}; }
+  [[nodiscard]] double offered_zador_norm() const override;
 
  private:
   void stretch(std::span<double> points) const;
@@ -96,6 +150,7 @@ class Data final : public Source {
   [[nodiscard]] std::string name() const override { return "data"; }
   [[nodiscard]] Size dim() const override { return rows_.cols(); }
   void sample(Random& random, std::span<double> points) const override;
+  [[nodiscard]] const Data* offered_rows() const override { return this; }
 
  private:
   Points rows_;

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "quantree/core/size.hpp"
+
+namespace quantree {
+
+/// A view of contiguous row-major points, for code that has no need of Eigen.
+struct Rows {
+  const double* data = nullptr;
+  Size count = 0;
+  Size dim = 0;
+
+  const double* operator[](Size row) const { return data + row * dim; }
+  [[nodiscard]] Rows slice(Size begin, Size end) const {
+    return {(*this)[begin], end - begin, dim};
+  }
+  [[nodiscard]] std::span<const double> flat() const { return {data, data + count * dim}; }
+};
+
+/// `matrix` must be contiguous: a Points, not a PointsRef.
+template <class Matrix>
+Rows rows_of(const Matrix& matrix) {
+  return {matrix.data(), matrix.rows(), matrix.cols()};
+}
+
+inline Rows rows_of(std::span<const double> flat, Size dim) {
+  return {flat.data(), std::ssize(flat) / dim, dim};
+}
+
+template <class T>
+std::span<T> span_of(T* data, Size count) {
+  return {data, data + count};
+}
+
+/// The inline form of the public squared_distance. Only the library's own flags make it exact.
+inline double squared_distance(const double* a, const double* b, Size dim) {
+  double sum = (a[0] - b[0]) * (a[0] - b[0]);
+  for (Size j = 1; j < dim; ++j) sum += (a[j] - b[j]) * (a[j] - b[j]);
+  return sum;
+}
+
+/// Copies the listed rows into `buffer`.
+Rows gather(Rows points, std::span<const std::int32_t> members, std::vector<double>& buffer);
+
+constexpr Size ceil_div(Size a, Size b) {
+  return (a + b - 1) / b;
+}
+
+}  // namespace quantree

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <memory>
+
+#include "reducer.hpp"
+
+namespace quantree {
+
+class Network;
+
+/// How a rank ended: an exit status and, after an error, its sentence.
+struct Ending {
+  int status = 0;
+  std::string error{};
+};
+
+/// The ranks of a job, or just this process if it was not started as one of several.
+///
+/// Whenever ranks meet, each first says whether it has failed. A rank that fails goes straight to
+/// finish(), which the others meet wherever they are; they then throw, and go there too.
+class RankGroup final : public Reducer {
+ public:
+  RankGroup();
+  ~RankGroup() override;
+
+  /// Joins the job, if there is one. Throws Error if this build cannot.
+  void join();
+
+  [[nodiscard]] int rank() const override;
+  [[nodiscard]] int ranks() const override;
+  /// Whether this is the rank that prints and writes.
+  [[nodiscard]] bool leads() const { return rank() == 0; }
+
+  std::int64_t greatest(std::int64_t value) override;
+  void gather(std::span<double> numbers, Size items) override;
+  /// Waits for all ranks, and throws if one has failed.
+  void meet() { greatest(0); }
+
+  void send(int to, const std::string& message);
+  std::optional<std::string> poll(int from);
+  std::string receive(int from);
+
+  /// The last call on every rank. The leader gets the ending of the first rank that failed, or else
+  /// its own. The others get success, so that the launcher lets the leader speak.
+  Ending finish(Ending own);
+
+ private:
+  std::int64_t exchange(std::int64_t value, bool failed);
+
+  std::unique_ptr<Network> network_;
+  std::optional<int> culprit_;
+};
+
+}  // namespace quantree

@@ -1,0 +1,101 @@
+// The leader sends a job's number, and gets one reply for it: its bytes, or nothing if the
+// work was stopped. An empty message from the leader means stop.
+
+#include "farm.hpp"
+
+#include <atomic>
+#include <future>
+#include <thread>
+#include <utility>
+
+namespace quantree {
+namespace {
+
+/// The leader's view of the ranks. However it ends, it stops them and takes their last replies.
+class Crew {
+ public:
+  Crew(RankGroup& group, const Worker& work) : group_(group), work_(work), tasks_(group.ranks()) {}
+  Crew(const Crew&) = delete;
+  Crew& operator=(const Crew&) = delete;
+  ~Crew() {
+    stop_ = true;
+    for (int rank = 1; rank < group_.ranks(); ++rank) group_.send(rank, "");
+    for (int rank = 1; rank < group_.ranks(); ++rank) {
+      if (tasks_[rank]) group_.receive(rank);
+    }
+  }
+
+  [[nodiscard]] bool is_free(int rank) const { return !tasks_[rank]; }
+  /// How far the leader's own job has come.
+  [[nodiscard]] double fraction() const { return tasks_[0] ? fraction_.load() : 0; }
+
+  void assign(int rank, Size job) {
+    tasks_[rank] = job;
+    if (rank > 0) return group_.send(rank, std::to_string(job));
+    fraction_ = 0;
+    own_ = std::async(std::launch::async, [this, job] {
+      return work_(job, [this](double fraction) {
+        fraction_ = fraction;
+        return !stop_;
+      });
+    });
+  }
+
+  /// The job and the reply of a rank, if it has just finished.
+  std::optional<std::pair<Size, std::string>> collect(int rank) {
+    if (is_free(rank)) return std::nullopt;
+    if (rank == 0) {
+      if (own_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return std::nullopt;
+      return std::pair(*std::exchange(tasks_[0], {}), own_.get().value());
+    }
+    const auto reply = group_.poll(rank);
+    if (!reply) return std::nullopt;
+    const Size job = *std::exchange(tasks_[rank], {});
+    return std::pair(job, *reply);
+  }
+
+  /// Sleeps briefly, or until the leader's own job is done.
+  void pause() {
+    const std::chrono::milliseconds time(group_.ranks() > 1 ? 2 : 50);
+    tasks_[0] ? static_cast<void>(own_.wait_for(time)) : std::this_thread::sleep_for(time);
+  }
+
+ private:
+  RankGroup& group_;
+  const Worker& work_;
+  std::vector<std::optional<Size>> tasks_;
+  std::atomic<bool> stop_ = false;
+  std::atomic<double> fraction_ = 0;
+  std::future<std::optional<std::string>> own_;  ///< Last, as its destructor waits for the thread.
+};
+
+}  // namespace
+
+void farm_out(RankGroup& group, const std::vector<Size>& jobs, const Worker& work,
+              const Watcher& watcher, const std::function<void(Size, std::string_view)>& keep) {
+  Crew crew(group, work);
+  auto next = jobs.begin();
+  for (std::size_t left = jobs.size(); left > 0 && watcher(crew.fraction());) {
+    for (int rank = 0; rank < group.ranks(); ++rank) {
+      if (auto done = crew.collect(rank)) {
+        keep(done->first, done->second);
+        --left;
+      }
+      if (crew.is_free(rank) && next != jobs.end()) crew.assign(rank, *next++);
+    }
+    if (left > 0) crew.pause();
+  }
+}
+
+void work_for_leader(RankGroup& group, const Worker& work) {
+  bool stopped = false;
+  for (std::string task; !stopped && !(task = group.receive(0)).empty();) {
+    const auto reply = work(std::stoll(task), [&](double /*fraction*/) {
+      stopped = stopped || group.poll(0);
+      return !stopped;
+    });
+    group.send(0, reply.value_or(""));
+  }
+}
+
+}  // namespace quantree

@@ -1,0 +1,109 @@
+#include "rank_group.hpp"
+
+#include <dlfcn.h>
+
+#include <array>
+#include <cstdlib>
+#include <filesystem>
+#include <thread>
+
+#include "checks.hpp"
+#include "network.hpp"
+
+namespace quantree {
+namespace {
+
+std::string_view variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+/// Whether mpirun, or srun with PMIx or PMI, started this process as one of several.
+bool is_one_of_several() {
+  if (variable("QUANTREE_MPI") == "0") return false;
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    const bool wired = !variable("PMIX_RANK").empty() || !variable("PMI_RANK").empty();
+    if (wired && !variable(name).empty()) return variable(name) != "1";
+  }
+  return false;
+}
+
+}  // namespace
+
+RankGroup::RankGroup() = default;
+RankGroup::~RankGroup() = default;
+
+int RankGroup::rank() const {
+  return network_ ? network_->rank() : 0;
+}
+
+int RankGroup::ranks() const {
+  return network_ ? network_->ranks() : 1;
+}
+
+void RankGroup::join() {
+  if (!is_one_of_several()) return;
+  const auto module =
+      std::filesystem::read_symlink("/proc/self/exe").parent_path() / QUANTREE_MPI_MODULE;
+  void* handle =
+      dlopen(module.c_str(), RTLD_NOW | RTLD_GLOBAL);  // Open MPI's own plugins need its symbols.
+  void* open = handle != nullptr ? dlsym(handle, "quantree_open_network") : nullptr;
+  if (open == nullptr) {
+    throw Error(
+        fmt::format("cannot join the MPI job ({}): build with -DQUANTREE_MPI=ON, or set "
+                    "QUANTREE_MPI=0 to run alone",
+                    dlerror()));
+  }
+  network_.reset(reinterpret_cast<decltype(&quantree_open_network)>(open)());
+}
+
+std::int64_t RankGroup::exchange(std::int64_t value, bool failed) {
+  std::array<std::int64_t, 2> values{value, failed ? ranks() - rank() : 0};
+  network_->greatest(values);
+  if (values[1] > 0) culprit_ = ranks() - static_cast<int>(values[1]);
+  return values[0];
+}
+
+std::int64_t RankGroup::greatest(std::int64_t value) {
+  if (network_ && !culprit_) value = exchange(value, false);
+  if (culprit_) throw Error("another rank has failed");
+  return value;
+}
+
+void RankGroup::gather(std::span<double> numbers, Size items) {
+  if (std::ssize(numbers) > std::numeric_limits<int>::max())
+    refuse("the sums of this grid are too long for MPI: use fewer ranks or threads");
+  std::vector<int> starts;
+  for (int r = 0; r <= ranks(); ++r)
+    starts.push_back(
+        static_cast<int>(first_share(items, r, ranks()) * (std::ssize(numbers) / items)));
+  meet();
+  network_->gather(numbers, starts);
+}
+
+void RankGroup::send(int to, const std::string& message) {
+  network_->send(to, message);
+}
+
+std::optional<std::string> RankGroup::poll(int from) {
+  return network_->poll(from);
+}
+
+std::string RankGroup::receive(int from) {
+  while (true) {
+    if (auto message = poll(from)) return std::move(*message);
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  }
+}
+
+Ending RankGroup::finish(Ending own) {
+  if (!network_) return own;
+  if (!culprit_) exchange(0, !own.error.empty());
+  if (culprit_.value_or(0) == 0) return leads() ? own : Ending();
+  if (rank() == culprit_) send(0, static_cast<char>(own.status) + own.error);
+  if (!leads()) return {};
+  const std::string message = receive(*culprit_);
+  return {message[0], fmt::format("on rank {}, {}", *culprit_, message.substr(1))};
+}
+
+}  // namespace quantree

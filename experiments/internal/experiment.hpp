@@ -1,0 +1,51 @@
+#pragma once
+
+#include "config.hpp"
+#include "farm.hpp"
+#include "requests.hpp"
+
+namespace quantree {
+
+struct Finding;
+class ResultsFolder;
+class Workbench;
+
+/// A config being run into a folder.
+class Experiment {
+ public:
+  /// Checks the whole config, and only then opens the folder.
+  Experiment(const Config& config, const std::filesystem::path& folder, const Note& note);
+  ~Experiment();
+
+  /// On the other ranks, while the leader is in run().
+  static void assist(RankGroup& group, const Config& config);
+
+  /// Runs the combinations that the folder lacks, until `watcher` stops it, and writes results.csv.
+  void run(RankGroup& group, const Watcher& watcher);
+
+  /// Draws the pictures that are missing or out of date. If gnuplot fails, it writes every script
+  /// and its data, and then throws Error.
+  void draw();
+
+  /// The numbers of combinations, and the name of the results.
+  [[nodiscard]] Record summary() const;
+  /// Throws Error, with the first cause, if any combination failed.
+  void check_success() const;
+
+ private:
+  void keep(Size combination, Finding finding);
+  void write_results() const;
+  void draw_grid(Size combination);
+  [[nodiscard]] Size count(const std::string& status) const;
+
+  const Config& config_;
+  Note note_;
+  std::unique_ptr<Workbench> workbench_;  ///< Holds a source only for labels and pictures.
+  std::unique_ptr<ResultsFolder> folder_;
+  /// One for each combination; empty until it has run.
+  std::vector<Record> rows_;
+  Size finished_ = 0;
+  Size reused_ = 0;
+};
+
+}  // namespace quantree

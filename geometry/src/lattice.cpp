@@ -1,0 +1,57 @@
+#include "lattice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "rows.hpp"
+
+namespace quantree {
+namespace {
+
+/// The first coordinates of a point, with their part of its squared distance.
+struct Prefix {
+  std::vector<double> coordinates{};
+  double distance = 0;
+  Size sum = 0;  ///< Of the coordinates' whole parts.
+};
+
+/// Adds the points whose coordinates all have this `fraction`, up to a squared distance of `reach`.
+void add_ball(const Vector& centre, double fraction, double reach, std::vector<Prefix>& ball) {
+  std::vector<Prefix> prefixes(1);
+  for (const double middle : centre) {
+    std::vector<Prefix> longer;
+    for (const Prefix& prefix : prefixes) {
+      const double room = std::sqrt(std::max(0.0, reach - prefix.distance));
+      const Size last = std::lround(std::floor(middle - fraction + room));
+      for (Size whole = std::lround(std::ceil(middle - fraction - room)); whole <= last; ++whole) {
+        const double value = static_cast<double>(whole) + fraction;
+        Prefix& next = longer.emplace_back(prefix);
+        next.coordinates.push_back(value);
+        next.distance += (value - middle) * (value - middle);
+        next.sum += whole;
+      }
+    }
+    prefixes = std::move(longer);
+  }
+  for (Prefix& point : prefixes) {
+    if (point.sum % 2 == 0) ball.push_back(std::move(point));
+  }
+}
+
+}  // namespace
+
+Points nearest_of_lattice(const Vector& centre, Size count) {
+  std::vector<Prefix> ball;
+  for (double reach = 1; std::ssize(ball) < count;) {
+    ball.clear();
+    for (const double fraction : {0.0, 0.5}) add_ball(centre, fraction, reach, ball);
+    reach *= 1.125;
+  }
+  std::ranges::stable_sort(ball, {}, &Prefix::distance);
+  Points points(count, centre.size());
+  for (Size i = 0; i < count; ++i) std::ranges::copy(ball[i].coordinates, &points(i, 0));
+  return points;
+}
+
+}  // namespace quantree

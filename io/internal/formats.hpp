@@ -1,0 +1,63 @@
+#pragma once
+
+#include <filesystem>
+
+#include "input.hpp"
+#include "output_file.hpp"
+#include "quantree/io/files.hpp"
+
+namespace quantree {
+
+/// The chosen columns of a file.
+struct Table {
+  std::vector<std::string> names;  ///< Of the columns of `values`. Empty without a header.
+  Points values;
+  Vector weights{};
+  Size weights_column = 0;  ///< Where a text has the weights, from 0.
+};
+
+/// A file format. Its own file makes the row, and format_table.cpp lists it. What it cannot do is
+/// null.
+struct FormatRow {
+  std::string_view name;
+  std::string_view help;
+  /// How its files' names end. One that starts with a dot may be in any letter case.
+  std::vector<std::string_view> endings;
+  /// Its first bytes, if it has a mark. They then tell it, whatever the name.
+  std::string_view magic{};
+  Table (*read)(Input&, const ReadOptions&) = nullptr;
+  /// The grid that a table holds, if its header or its file's name says that it has this format.
+  std::optional<Grid> (*find_grid)(const Table&, const std::filesystem::path&) = nullptr;
+  /// Refuses a name that promises another size or dimension.
+  void (*check_name)(const std::filesystem::path&, Size size, Size dim) = nullptr;
+  void (*write_grid)(const Grid&, OutputFile&) = nullptr;
+  /// Writes labels or indices, in a shape of one or two dimensions.
+  void (*write_indices)(std::span<const std::int32_t>, std::span<const Size> shape,
+                        OutputFile&) = nullptr;
+
+  [[nodiscard]] bool names(const std::filesystem::path& path) const;
+};
+
+const std::vector<FormatRow>& format_table();
+
+/// The format that a file's name chooses, or else that of text tables.
+const FormatRow& format_named_by(const std::filesystem::path& path);
+
+/// Such as "*.csv, *.npy or *.grid".
+std::string grid_endings();
+
+/// Refuses a name that chooses no grid format, or that promises another shape than this.
+void check_grid_name(const std::filesystem::path& path, Size size, Size dim);
+
+/// The indices alone if the name chooses a format that holds them, and otherwise CSV with a row for
+/// each neighbour.
+void write_neighbors(const Neighbors& found, const std::filesystem::path& path);
+
+/// CSV with a row for each neighbour.
+void write_neighbors(const NeighborLists& found, const std::filesystem::path& path);
+
+/// The cell of each row, in the format that the name chooses if it holds indices, or else CSV.
+void write_labels(const Data& data, const Grid& grid, IndexOptions options,
+                  const std::filesystem::path& path);
+
+}  // namespace quantree

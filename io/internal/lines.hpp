@@ -1,0 +1,47 @@
+#pragma once
+
+#include "input.hpp"
+
+namespace quantree {
+
+/// The lines of a text as UTF-8, whatever its line endings. A byte-order mark or a pattern of zero
+/// bytes tells UTF-16 and UTF-32. Otherwise a line is UTF-8 if it can be, and else Windows-1252.
+class LineReader {
+ public:
+  static constexpr Size kMaxLine = Size{1} << 20;
+
+  explicit LineReader(Input& input);
+
+  /// The next line without its ending, valid until the next call. Refuses one longer than kMaxLine,
+  /// and one that is not text.
+  std::optional<std::string_view> next();
+
+  /// Some of the coming lines as they are in the file, each with its '\n'. May be empty.
+  std::string_view ahead();
+  /// Passes over the first `count` lines of ahead(), which have this many bytes.
+  void skip(Size count, Size bytes);
+
+  /// The number of the line last read, from 1.
+  [[nodiscard]] Size number() const { return number_; }
+
+  template <class... Args>
+  [[noreturn]] void refuse_line(Size line, fmt::format_string<Args...> format,
+                                Args&&... args) const {
+    refuse("{}, line {}: {}", input_.name(), line,
+           fmt::format(format, std::forward<Args>(args)...));
+  }
+
+ private:
+  /// Whether `text` has this ASCII character at this byte.
+  [[nodiscard]] bool holds(std::string_view text, Size at, char character) const;
+  [[nodiscard]] Size line_length(std::string_view text) const;
+  std::string_view decode(std::string_view bytes);
+
+  Input& input_;
+  Size unit_ = 1;  ///< Bytes per code unit.
+  bool big_endian_ = false;
+  Size number_ = 0;
+  std::string decoded_;
+};
+
+}  // namespace quantree

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <filesystem>
+#include <iterator>
+#include <string>
+#include <string_view>
+
+namespace quantree {
+
+/// A file that appears whole or not at all: it is written under a temporary name beside the
+/// destination, and renamed by commit(). "-" is standard output. That, a device and a pipe cannot
+/// be replaced, so they are written directly.
+class OutputFile {
+ public:
+  /// Throws InputError if the file cannot be created.
+  explicit OutputFile(const std::filesystem::path& path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  /// The file's name for messages, quoted.
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+  void write(std::string_view bytes);
+
+  template <class... Args>
+  void print(fmt::format_string<Args...> format, Args&&... args) {
+    fmt::format_to(std::back_inserter(buffer_), format, std::forward<Args>(args)...);
+    if (buffer_.size() >= kBufferSize) write({});
+  }
+
+  void commit();
+
+ private:
+  static constexpr std::size_t kBufferSize = std::size_t{1} << 16U;
+
+  void send(std::string_view bytes);
+  [[noreturn]] void fail() const;
+
+  std::string name_;
+  std::filesystem::path destination_;
+  std::filesystem::path temporary_;
+  int descriptor_ = -1;
+  std::string buffer_;
+};
+
+void write_file(const std::filesystem::path& path, std::string_view content);
+
+/// Refuses a path that could not be written, without touching what is there.
+void check_writable(const std::filesystem::path& path);
+
+}  // namespace quantree

@@ -1,0 +1,47 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "formats.hpp"
+#include "table_row.hpp"
+
+namespace quantree {
+
+const std::vector<FormatRow>& format_table() {
+  static const std::vector<FormatRow> table{
+      QUANTREE_ROW(FormatRow, text_format),  // First, as it takes what no other does.
+      QUANTREE_ROW(FormatRow, npy_format),
+      QUANTREE_ROW(FormatRow, published_format),
+  };
+  return table;
+}
+
+bool FormatRow::names(const std::filesystem::path& path) const {
+  return std::ranges::any_of(endings, [&](std::string_view ending) {
+    return ending.starts_with('.') ? extension_of(path) == ending : path.native().ends_with(ending);
+  });
+}
+
+const FormatRow& format_named_by(const std::filesystem::path& path) {
+  const auto row = std::ranges::find_if(
+      format_table(), [&](const FormatRow& format) { return format.names(path); });
+  return row != format_table().end() ? *row : format_table().front();
+}
+
+std::string grid_endings() {
+  std::vector<std::string_view> all;
+  for (const FormatRow& format : format_table()) {
+    if (format.write_grid != nullptr)
+      all.insert(all.end(), format.endings.begin(), format.endings.end());
+  }
+  return fmt::format("*{} or *{}", fmt::join(all.begin(), all.end() - 1, ", *"), all.back());
+}
+
+void check_grid_name(const std::filesystem::path& path, Size size, Size dim) {
+  const FormatRow& format = format_named_by(path);
+  if (!format.names(path) || format.write_grid == nullptr)
+    refuse("the name of a grid file must end in {}, unlike {}", grid_endings(), describe(path));
+  if (format.check_name != nullptr) format.check_name(path, size, dim);
+}
+
+}  // namespace quantree

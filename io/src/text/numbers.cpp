@@ -1,0 +1,87 @@
+#include "text/numbers.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <limits>
+#include <string>
+
+namespace quantree {
+namespace {
+
+constexpr std::string_view kDigits = "0123456789";
+constexpr auto kNone = std::string_view::npos;
+
+/// The value of a well-formed number that is too large or too small for a double.
+double out_of_range(std::string_view text) {
+  const std::size_t e = std::min(text.find_first_of("eE"), text.size());
+  const std::string_view digits = text.substr(0, e);
+  const double exponent = e == text.size() ? 0 : *parse_number(text.substr(e + 1));
+  const double places = static_cast<double>(std::min(digits.find('.'), e)) -
+                        static_cast<double>(digits.find_first_of("123456789"));
+  return std::copysign(exponent + places > 0 ? std::numeric_limits<double>::infinity() : 0,
+                       text[0] == '-' ? -1 : 1);
+}
+
+/// Such as 31.12.2024.
+bool is_dotted_date(std::string_view text) {
+  const std::size_t first = text.find('.');
+  const std::size_t second = text.find('.', first + 1);
+  return second != kNone && second - first > 1 && second - first <= 3;
+}
+
+/// Digits, with only the signs that go with an amount.
+bool is_amount(std::string text) {
+  for (const std::string_view sign : {"€", "£", "¥", "–", "’"}) {
+    if (const std::size_t at = text.find(sign); at != kNone) text.erase(at, sign.size());
+  }
+  const std::size_t first = text.find_first_of(kDigits);
+  return first != kNone && text.find_first_not_of("0123456789.,'_ %$()=\"+-<>") == kNone &&
+         text.find_first_of("+-", first) >= text.size() - 1 && !is_dotted_date(text);
+}
+
+}  // namespace
+
+std::optional<double> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const char* const last = text.data() + text.size();
+  const auto [end, error] = std::from_chars(text.data(), last, value);
+  if (error == std::errc::invalid_argument) return std::nullopt;
+  if (end == last) return error == std::errc() ? value : out_of_range(text);
+  if (*end != 'd' && *end != 'D') return std::nullopt;
+  std::string copy(text);
+  copy[end - text.data()] = 'e';
+  return parse_number(copy);
+}
+
+std::optional<double> parse_with_comma(std::string_view text) {
+  const std::size_t comma = text.find(',');
+  if (comma == kNone || text.find_first_of(kDigits, comma) != comma + 1) return std::nullopt;
+  std::string copy(text);
+  copy[comma] = '.';
+  return parse_number(copy);
+}
+
+bool may_group_thousands(std::string_view text) {
+  if (text.starts_with('+') || text.starts_with('-')) text.remove_prefix(1);
+  const std::size_t comma = text.find(',');
+  return comma >= 1 && comma <= 3 && text[0] != '0' && text.size() == comma + 4 &&
+         text.find_first_not_of(kDigits, comma + 1) == kNone;
+}
+
+Content content_of(std::string_view cell, bool commas_allowed) {
+  if (cell.empty()) return Content::empty;
+  std::optional<double> value = parse_number(cell);
+  if (!value && commas_allowed) value = parse_with_comma(cell);
+  if (value) return std::isfinite(*value) ? Content::number : Content::spoilt;
+  constexpr std::array<std::string_view, 17> kMissing{
+      "na", "n/a",  "<na>",    "null",    "none",  "-",     "?",      ".",     "∞",
+      "-∞", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"};
+  const std::string text = lower_case(cell);
+  return std::ranges::count(kMissing, text) > 0 || is_amount(text) ? Content::spoilt
+                                                                   : Content::word;
+}
+
+}  // namespace quantree

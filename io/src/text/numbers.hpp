@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "text.hpp"
+
+namespace quantree {
+
+/// parse_number, with one comma for the decimal point.
+std::optional<double> parse_with_comma(std::string_view text);
+
+/// Whether the one comma of a number could as well separate thousands, as in 1,234.
+bool may_group_thousands(std::string_view text);
+
+/// What a cell of a table seems to be.
+enum class Content {
+  empty,
+  word,
+  number,
+  /// Meant for a number, but not usable: NaN, a mark for a missing value, 12% or 1,234.5.
+  spoilt,
+};
+
+Content content_of(std::string_view cell, bool commas_allowed);
+
+}  // namespace quantree

@@ -1,0 +1,212 @@
+#include "text/text_table.hpp"
+
+#include <algorithm>
+
+#include "columns.hpp"
+#include "text.hpp"
+#include "text/growing.hpp"
+#include "text/numbers.hpp"
+#include "text/plain_row.hpp"
+#include "text/row_finder.hpp"
+
+namespace quantree {
+namespace {
+
+/// The layout is judged from at most this many lines, or about this many bytes.
+constexpr std::size_t kSampleLines = 200;
+constexpr std::size_t kSampleBytes = std::size_t{1} << 18U;
+
+bool is_total(std::string_view name) {
+  const std::string word = lower_case(name.substr(0, name.find(':')));
+  return word == "total" || word == "totals" || word == "grand total" || word == "sum";
+}
+
+class TableReader {
+ public:
+  TableReader(Input& input, const ReadOptions& options)
+      : input_(input), options_(options), lines_(input), finder_(lines_, input, options) {}
+
+  Table read() {
+    std::vector<Line> sample;
+    for (std::size_t bytes = 0; sample.size() < kSampleLines &&
+                                (bytes < kSampleBytes || sample.size() < 4) && finder_.next();
+         bytes += finder_.text().size()) {
+      sample.push_back({finder_.line(), std::string(finder_.text())});
+    }
+    if (sample.empty()) return finish();
+    layout_ = find_layout(sample, lines_);
+    first_line_ = sample[0].number;
+    finder_.use_layout(layout_, first_line_);
+    choice_ = choose_columns(layout_, options_, input_);
+    numbers_.resize(layout_.columns.size());
+    for (Size i = layout_.claimed_rows ? 1 : 0; i < layout_.title; ++i) {
+      tell(options_, input_,
+           fmt::format("line {} is skipped as a title: {}", sample[i].number,
+                       quote(sample[i].text)));
+    }
+    for (Size i = layout_.body; i < std::ssize(sample); ++i)
+      add_row(sample[i].text, sample[i].number);
+    const bool all_numbers = std::ranges::count(layout_.columns, Column::text) +
+                                 std::ranges::count(layout_.columns, Column::empty) ==
+                             0;
+    while (finder_.next()) {
+      add_row(finder_.text(), finder_.line());
+      if (all_numbers && comma_.number == 0) add_plain_rows();
+    }
+    return finish();
+  }
+
+ private:
+  /// Adds a row whose j-th column holds value(j).
+  template <class Value>
+  void store(Size line, const Value& value) {
+    if (rows_.count() >= kMaxPoints)
+      lines_.refuse_line(line, "a table may have at most {} rows", kMaxPoints);
+    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
+    for (const Size j : choice_.coordinates) *values++ = value(j);
+    if (choice_.weights) *weights_.add(1, input_) = value(*choice_.weights);
+  }
+
+  void add_row(std::string_view text, Size line) {
+    if (!cells_.split(text, layout_.separator)) lines_.refuse_line(line, "a quote is not closed");
+    const std::vector<std::string_view>& cells = cells_.all();
+    const std::size_t width = layout_.columns.size();
+    // A separator at the end of some rows and not of others is harmless.
+    for (std::size_t j = std::min(width, cells.size()); j < std::max(width, cells.size()); ++j) {
+      if (j < width ? layout_.columns[j] != Column::empty : !cells[j].empty()) {
+        lines_.refuse_line(line, "this row has {} cells, but the other rows have {}", cells.size(),
+                           width);
+      }
+    }
+    store(line, [&](Size j) { return value_at(j, line); });
+    if (choice_.coordinates.size() < width) watch_left_out(line);
+  }
+
+  /// Takes the coming rows for as long as they need none of add_row's care.
+  void add_plain_rows() {
+    const std::string_view text = lines_.ahead();
+    const char* const end = text.data() + text.size();
+    const char* row = text.data();
+    plain_.resize(layout_.columns.size());
+    Size count = 0;
+    for (const char* next = nullptr;
+         row < end && (next = read_plain_row(row, end, layout_.separator, plain_)) != nullptr;
+         row = next) {
+      ++count;
+      if (point_line_ == 0 && std::find(row, next, '.') != next)
+        point_line_ = lines_.number() + count;
+      store(lines_.number() + count, [&](Size j) { return plain_[j]; });
+    }
+    lines_.skip(count, row - text.data());
+  }
+
+  /// The first lines may have misled us about a column that was left out.
+  void watch_left_out(Size line) {
+    for (std::size_t j = 0; j < std::min(layout_.columns.size(), cells_.all().size()); ++j) {
+      const Column kind = layout_.columns[j];
+      if (j == 0 && kind == Column::text && is_total(cells_.all()[0]))
+        total_ = {rows_.count(), line};
+      if (!options_.columns.empty() || kind == Column::numbers || kind == Column::index ||
+          !(parse_number(cells_.all()[j]) || parse_with_comma(cells_.all()[j])))
+        continue;
+      if (kind == Column::empty ||
+          (2 * ++numbers_[j] >= rows_.count() && rows_.count() > Size{kSampleLines})) {
+        lines_.refuse_line(
+            line,
+            "column {} has numbers here, but {} above; mend it, or choose columns with --columns",
+            j + 1, kind == Column::empty ? "empty cells" : "words");
+      }
+    }
+  }
+
+  double value_at(Size column, Size line) {
+    const std::string_view cell = column < std::ssize(cells_.all()) ? cells_.all()[column] : "";
+    const auto refuse_cell = [&](const std::string& cause) {
+      refuse("{}, line {}, column {}: {} (in row {} of the table)", input_.name(), line, column + 1,
+             cause, rows_.count());
+    };
+    std::optional<double> value = parse_number(cell);
+    if (value) {
+      if (point_line_ == 0 && cell.find('.') != std::string_view::npos) point_line_ = line;
+    } else {
+      if (layout_.separator != ' ') value = parse_with_comma(cell);
+      if (!value)
+        refuse_cell(cell.empty() ? "the cell is empty" : quote(cell) + " is not a number");
+      if (comma_.number == 0) comma_ = {line, std::string(cell)};
+      comma_is_sure_ = comma_is_sure_ || !may_group_thousands(cell);
+    }
+    if (!std::isfinite(*value)) refuse_cell(quote(cell) + " is not finite");
+    if (std::abs(*value) > kMaxCoordinate) refuse_cell(quote(cell) + " is past the limit of 1e150");
+    if (point_line_ != 0 && comma_.number != 0) {
+      refuse_cell(
+          fmt::format("line {} has a point in a number and line {} a comma, so {} has two readings",
+                      point_line_, comma_.number, quote(cell)));
+    }
+    return *value;
+  }
+
+  Table finish() {
+    if (comma_.number != 0 && !comma_is_sure_) {
+      lines_.refuse_line(comma_.number,
+                         "the comma in {} could be decimal or separate thousands; save the table "
+                         "with decimal points and no grouping",
+                         quote(comma_.text));
+    }
+    if (total_.first > 1 && total_.first == rows_.count()) {
+      lines_.refuse_line(
+          total_.second,
+          "the last row could be a point or the totals; delete it, or give it another name");
+    }
+    finder_.tell_of_comments();
+    Size first = 0;
+    if (layout_.claimed_rows) {
+      const Size read_as_row = layout_.body == 0 ? 1 : 0;
+      if (*layout_.claimed_rows == rows_.count() - read_as_row) {
+        first = read_as_row;
+        tell(options_, input_,
+             fmt::format("line {} is skipped, as it gives the numbers of rows and columns",
+                         first_line_));
+      } else if (read_as_row == 0) {
+        lines_.refuse_line(
+            first_line_,
+            "this is not a row like the others, nor their number and width, since {} rows follow",
+            rows_.count());
+      }
+    }
+    Table table{{},
+                rows_.release(first, std::ssize(choice_.coordinates)),
+                weights_.release(first, 1),
+                choice_.weights.value_or(0)};
+    for (const Size j : choice_.coordinates) {
+      if (!layout_.names.empty()) table.names.push_back(layout_.names[j]);
+    }
+    return table;
+  }
+
+  Input& input_;
+  const ReadOptions& options_;
+  LineReader lines_;
+  RowFinder finder_;
+  CellSplitter cells_;
+  std::vector<double> plain_;
+
+  Layout layout_;
+  ColumnChoice choice_;
+  Size first_line_ = 0;
+  Growing<Points> rows_;
+  Growing<Vector> weights_;
+  std::vector<Size> numbers_;  ///< How many were seen in each column of text.
+
+  std::pair<Size, Size> total_;  ///< The row and the line of the latest that is named as a total.
+  Size point_line_ = 0;          ///< The first with a decimal point.
+  Line comma_{};                 ///< The first cell with a decimal comma.
+  bool comma_is_sure_ = false;
+};
+
+}  // namespace
+
+Table read_text_table(Input& input, const ReadOptions& options) {
+  return TableReader(input, options).read();
+}
+
+}  // namespace quantree

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string_view>
+
+#include "checks.hpp"
+#include "quantree/nns/backends.hpp"
+
+namespace quantree {
+
+/// A node keeps a number for each pair of its children.
+constexpr Size kMaxBranches = 1024;
+constexpr Size kMaxLeafSize = 65536;
+
+/// Refuses options that no set of this dimension could be indexed with.
+void check_index_options(const IndexOptions& options, Size dim);
+
+/// A built-in backend. Its own file makes the row, and backends.cpp lists it.
+struct BackendRow {
+  std::string_view name;
+  std::string_view help;
+  std::unique_ptr<Index> (*make)(const PointsRef&, const IndexOptions&);
+  Size max_dim = kMaxDim;
+};
+
+const std::vector<BackendRow>& backend_table();
+
+/// Highway's name for the instruction set that the kernels use on this processor.
+std::string simd_target();
+
+}  // namespace quantree

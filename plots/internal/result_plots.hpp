@@ -1,0 +1,25 @@
+#pragma once
+
+#include "figure.hpp"
+#include "result_table.hpp"
+
+namespace quantree {
+
+struct ResultPlot {
+  /// Such as "distortion" or "timing": the name of its files.
+  std::string name;
+  Figure figure;
+};
+
+/// Every chart that applies to what was swept. An empty `title` gives each the settings that all
+/// rows share.
+std::vector<ResultPlot> plots_of(const ResultTable& rows, const std::string& title = "");
+
+/// Whether save_all could write a file of this name.
+bool is_plot_file(const std::filesystem::path& path);
+
+/// Writes every script and its data into `folder`, and then the pictures, whose paths it returns.
+std::vector<std::filesystem::path> save_all(const std::vector<ResultPlot>& plots,
+                                            const std::filesystem::path& folder);
+
+}  // namespace quantree

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace quantree {
+
+using ColumnNames = std::vector<std::string>;
+
+/// One row of an experiment's results. A column that it lacks reads as empty.
+struct ResultRow {
+  std::map<std::string, std::string> cells;
+
+  [[nodiscard]] std::string text(const std::string& column) const;
+  [[nodiscard]] std::optional<double> number(const std::string& column) const;
+  /// Such as "gaussian, d = 2, N = 500".
+  [[nodiscard]] std::string label(const ColumnNames& columns) const;
+};
+
+using ResultTable = std::vector<ResultRow>;
+
+/// Whether the file starts with the header that `quantree run` or `quantree bench` writes.
+bool is_results_file(const std::filesystem::path& path);
+
+/// The rows that succeeded.
+ResultTable read_results(const std::filesystem::path& path);
+
+/// The rows that agree on `columns`, group by group in order of appearance.
+std::vector<ResultTable> group_by(const ResultTable& rows, const ColumnNames& columns);
+
+/// The settings that were swept, besides the seed. A column that only follows others, as the budget
+/// follows the size, is left out.
+ColumnNames factors_of(const ResultTable& rows);
+
+/// Those of `columns` that have one value throughout.
+ColumnNames constants_of(const ResultTable& rows, const ColumnNames& columns);
+
+}  // namespace quantree

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "quantree/quantization/source.hpp"
+
+namespace quantree {
+
+/// What a user said of a law. What was not said is empty.
+struct LawArguments {
+  Size dim = 0;
+  Vector mean{};
+  Points covariance{};
+  Vector low{};
+  Vector high{};
+
+  /// The list of the option `name` as a point. One number stands for every coordinate.
+  [[nodiscard]] Vector point(const Vector& list, std::string_view name, double fallback) const;
+};
+
+/// A built-in law. Its own file makes the row, and law_table.cpp lists it.
+struct LawRow {
+  std::string_view name;
+  std::string_view help;
+  /// The options that it takes, besides the dimension.
+  std::vector<std::string_view> takes;
+  std::unique_ptr<Source> (*make)(const LawArguments&);
+};
+
+const std::vector<LawRow>& law_table();
+
+}  // namespace quantree

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+
+#include "quantree/quantization/optimize.hpp"
+
+namespace quantree {
+
+class Optimizer;
+struct Problem;
+
+/// A method. Its own file makes the row, and method_table.cpp lists it.
+struct MethodRow {
+  using Question = bool (*)(const Source&, const OptimizeOptions&);
+
+  Method method;
+  std::string_view name;
+  std::string_view help;
+  /// Whether it can run, and the words for what it then needs. Null if it always can.
+  Question suits = nullptr;
+  std::string_view needs{};
+  /// "auto" takes the first method that suits and volunteers. Null if it never does.
+  Question volunteers = nullptr;
+  /// Its default number of draws. Null, or 0, if it draws nothing.
+  Size (*budget)(const Source&, const OptimizeOptions&) = nullptr;
+  /// Whether more ranks make it faster.
+  bool shares_passes = false;
+  /// It works in steps, or else solves at one go.
+  std::unique_ptr<Optimizer> (*make)(const Problem&) = nullptr;
+  Evaluation (*solve)(const Problem&) = nullptr;
+  /// Raised when its stages are replaced. A run of an earlier revision then goes on from its
+  /// points.
+  Size revision = 1;
+};
+
+/// A MethodRow::Question.
+inline bool always(const Source& /*source*/, const OptimizeOptions& /*options*/) {
+  return true;
+}
+
+const std::vector<MethodRow>& method_table();
+
+/// Throws InputError for Method::automatic, which has no row.
+const MethodRow& row_of(Method method);
+
+inline constexpr std::array kEfforts{Effort::quick, Effort::standard, Effort::record};
+
+/// Checks the options, and fills in the method and the budget.
+OptimizeOptions settle(OptimizeOptions options, const Source& source);
+
+}  // namespace quantree

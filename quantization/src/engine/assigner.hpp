@@ -1,0 +1,88 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "cell_sums.hpp"
+#include "engine/streams.hpp"
+#include "quantree/quantization/evaluate.hpp"
+#include "reducer.hpp"
+#include "threads.hpp"
+
+namespace quantree {
+
+/// Points that move, an index that follows them, and passes of samples through that index.
+class Assigner {
+ public:
+  /// `factory` may be empty, and then `options` choose a built-in backend. Passes are shared among
+  /// the ranks of `reducer`, unless that is null.
+  Assigner(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer = nullptr);
+
+  /// Makes the index search `points`, by a refit or a new build. `searches` is how many will be
+  /// made before the points move again, if that is known to be many.
+  void set(const Points& points, Size searches = 0);
+
+  [[nodiscard]] const Index& index() const { return *index_; }
+  [[nodiscard]] Rows sites() const { return rows_of(index_->points()); }
+  [[nodiscard]] const Threads& threads() const { return threads_; }
+  [[nodiscard]] Size searches() const { return searches_; }
+  [[nodiscard]] double search_seconds() const { return search_seconds_; }
+
+  /// The greatest of the values that the ranks pass.
+  std::int64_t greatest(std::int64_t value) {
+    return reducer_ != nullptr ? reducer_->greatest(value) : value;
+  }
+
+  /// Accounts for searches made directly on index().
+  void record(Size searches, double seconds);
+
+  /// Assigns every sample to its cell, and adds the results to `total`. The stream is cut into
+  /// shards by its length and the assigner's size alone. Each is summed into its own copy of
+  /// `empty`, by add(tally, block number, assigned), and the copies are added in order. So no
+  /// rounding depends on the threads or the ranks. Tally::numbers() lists all that a tally holds.
+  template <class Tally, class Add>
+  void pass(const Stream& stream, const Tally& empty, Tally& total, const Add& add) {
+    std::vector<Tally> tallies(slots(stream));
+    pass_shards(stream,
+                {.open = [&](Size slot) { tallies[slot] = empty; },
+                 .add = [&](Size slot, Size block,
+                            const Assigned& assigned) { add(tallies[slot], block, assigned); },
+                 .numbers = [&](Size slot) { return tallies[slot].numbers(); },
+                 .close = [&](Size slot) { total += tallies[slot]; }});
+  }
+
+  /// Assigns every sample on this rank, and shows each block to `see`, from any thread.
+  void visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see);
+
+  CellSums cell_sums(const Stream& stream);
+
+ private:
+  /// The tallies of the shards in hand, each in a numbered slot.
+  struct Slots {
+    std::function<void(Size)> open;
+    std::function<void(Size, Size, const Assigned&)> add;
+    /// Empty if every rank must see every shard.
+    std::function<std::vector<std::span<double>>(Size)> numbers;
+    std::function<void(Size)> close;
+  };
+
+  [[nodiscard]] Size shard_blocks(const Stream& stream) const;
+  [[nodiscard]] Size slots(const Stream& stream) const;
+  void pass_shards(const Stream& stream, const Slots& tallies);
+  /// Fills the first `count` slots, of which this rank has those from `begin` to `end`.
+  void exchange(const Slots& tallies, Size count, Size begin, Size end);
+
+  IndexOptions options_;
+  IndexFactory factory_;
+  Threads threads_;
+  Reducer* reducer_;
+  Size workers_;  ///< The threads of all ranks.
+  std::vector<double> message_;
+  std::unique_ptr<Index> index_;
+  Size searches_ = 0;
+  Size searches_at_build_ = 0;
+  double search_seconds_ = 0;
+};
+
+}  // namespace quantree

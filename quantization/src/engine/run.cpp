@@ -1,0 +1,152 @@
+#include "engine/run.hpp"
+
+#include <bit>
+
+#include "checks.hpp"
+#include "engine/fingerprint.hpp"
+#include "engine/format_1.hpp"
+#include "measure.hpp"
+#include "starts/splitting.hpp"
+
+namespace quantree {
+namespace {
+
+/// Fresh draws for the final weights. Their error falls at least as the root of the time spent.
+constexpr ByEffort<Budget> kMeasuring{{256, 1 << 15}, {2048, 1 << 18}, {16384, 1 << 21}};
+/// For the repair and the weights of a run that was cut short, whose user is waiting.
+constexpr Budget kHurried{128, 1 << 16};
+
+}  // namespace
+
+Run::Run(const Source& source, const OptimizeOptions& asked, OptimizeOptions settled,
+         Assigner& assigner)
+    : asked_(asked), options_(std::move(settled)), problem_{source, options_, assigner} {
+  if (asked.resume) {
+    resume(asked.resume->contents());
+  } else {
+    optimizer_ = row_of(options_.method).make(problem_);
+    now_.points = optimizer_->begin();
+  }
+}
+
+Size Run::problem_hash() {
+  if (!hash_) hash_ = static_cast<Size>(fingerprint(problem_.source, asked_));
+  return *hash_;
+}
+
+void Run::transfer_standing(Archive& archive) {
+  Size ending = now_.ending ? 1 + static_cast<Size>(*now_.ending) : 0;
+  archive.count("ending", ending, 0, 1 + static_cast<Size>(StopReason::budget));
+  if (ending > 0) now_.ending = static_cast<StopReason>(ending - 1);
+  archive.number("fraction", now_.fraction);
+  archive.number("distortion", now_.distortion);
+  archive.matrix("points", now_.points, 1, options_.size, problem_.source.dim());
+}
+
+SavedRun Run::save() {
+  SavedRun saved{{"problem", problem_hash()},
+                 {"method", std::string(name_of(options_.method))},
+                 {"method_was_chosen", Size{asked_.method == Method::automatic}},
+                 {"samples", options_.samples},
+                 {"samples_were_chosen", Size{asked_.samples == 0}},
+                 {"revision", row_of(options_.method).revision}};
+  Archive archive = Archive::saving(saved);
+  transfer_standing(archive);
+  optimizer_->transfer(archive, now_);
+  return saved;
+}
+
+bool Run::adopt_choices(Archive& archive) {
+  std::string method;
+  Size samples = 0;
+  Size method_was_chosen = 0;
+  Size samples_were_chosen = 0;
+  archive.text("method", method);
+  archive.count("samples", samples);
+  archive.count("method_was_chosen", method_was_chosen, 0, 1);
+  archive.count("samples_were_chosen", samples_were_chosen, 0, 1);
+  const auto row = std::ranges::find(method_table(), method, &MethodRow::name);
+  archive.require(row != method_table().end() && row->make != nullptr, "method");
+  // What was left to the defaults, then and now, stays as it was then.
+  if (row->method != options_.method) {
+    if (method_was_chosen == 0 || asked_.method != Method::automatic) return false;
+    OptimizeOptions earlier = asked_;
+    earlier.method = row->method;
+    options_ = settle(earlier, problem_.source);
+  }
+  if (samples != options_.samples && (samples_were_chosen == 0 || asked_.samples != 0))
+    return false;
+  archive.require((samples > 0) == (options_.samples > 0), "samples");
+  options_.samples = samples;
+  return true;
+}
+
+void Run::resume(SavedRun saved) {
+  if (saved.contains(kFormat1Problem)) {
+    saved["problem"] =
+        migrate_format_1(saved, problem_.source, asked_) ? problem_hash() : ~problem_hash();
+  }
+  Archive archive = Archive::loading(saved);
+  Size hash = 0;
+  archive.count("problem", hash, std::numeric_limits<Size>::min());
+  if (hash != problem_hash() || !adopt_choices(archive)) {
+    refuse(
+        "the checkpoint is of another problem: its source, size, method, effort, samples, power, "
+        "start or seed differs");
+  }
+  transfer_standing(archive);
+  const MethodRow& row = row_of(options_.method);
+  Size revision = 0;
+  archive.count("revision", revision);
+  if (revision > row.revision)
+    refuse("the checkpoint is of a later quantree, whose {} differs", row.name);
+  if (revision == row.revision) {
+    optimizer_ = row.make(problem_);
+    return optimizer_->transfer(archive, now_);
+  }
+  // Its stages are gone, so its best points become the start of a new plan.
+  BestGrid best;
+  if (archive.holds("best_points")) best.transfer(archive, problem_);
+  if (!now_.ending) best.restore_if_better(problem_, now_.points, kHurried.for_size(options_.size));
+  options_.start = now_.points;
+  optimizer_ = row.make(problem_);
+  if (!now_.ending) now_ = {optimizer_->begin()};
+}
+
+StopReason Run::go(const Stopwatch& watch) {
+  Assigner& assigner = problem_.assigner;
+  const Checkpoint checkpoint{[this] { return save(); }};
+  while (!now_.ending) {
+    now_.ending = optimizer_->step(now_);
+    const bool late = assigner.greatest(watch.seconds() >= options_.time_limit ? 1 : 0) > 0;
+    const Progress progress{now_.fraction, assigner.searches(), now_.distortion,
+                            late || now_.ending, checkpoint};
+    const bool go_on =
+        assigner.greatest(asked_.callback && !asked_.callback(progress) ? 1 : 0) == 0;
+    if (!now_.ending && !go_on) return StopReason::interrupted;
+    if (!now_.ending && late) return StopReason::time_limit;
+  }
+  return *now_.ending;
+}
+
+Evaluation Run::finish() {
+  const auto& [source, options, assigner] = problem_;
+  const Size wanted = (now_.ending ? kMeasuring[options.effort] : kHurried).for_size(options.size);
+  if (!now_.ending) {  // Its grid may be hot, short of points, or not its best.
+    grow(assigner, source, options.size, options.seed, now_.points);
+    optimizer_->salvage(now_.points, wanted);
+  }
+  // A power of two suits Sobol points.
+  const auto samples = static_cast<Size>(std::bit_ceil(static_cast<std::size_t>(wanted)));
+  const Data* data = source.offered_rows();
+  while (true) {
+    assigner.set(now_.points, data != nullptr ? data->rows().rows() : samples);
+    Evaluation found = measure(assigner, source, samples, options.power, options.seed);
+    if (data == nullptr || found.grid.weights().minCoeff() > 0) return found;
+    const Stream rows = all_rows(*data);
+    if (!refill_empty_cells(assigner, rows, assigner.cell_sums(rows), options.seed, now_.points))
+      return found;
+  }
+}
+
+}  // namespace quantree

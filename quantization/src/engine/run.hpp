@@ -1,0 +1,40 @@
+#pragma once
+
+#include "engine/optimizer.hpp"
+#include "stopwatch.hpp"
+
+namespace quantree {
+
+/// One run of a method that works in steps, from its first grid or from a checkpoint.
+class Run {
+ public:
+  /// `asked` are the options as given, and `settled` what settle() made of them.
+  Run(const Source& source, const OptimizeOptions& asked, OptimizeOptions settled,
+      Assigner& assigner);
+
+  /// With the method and the budget that the run began with.
+  [[nodiscard]] const OptimizeOptions& options() const { return options_; }
+
+  /// Takes steps until the method, the callback or the time limit stops it.
+  StopReason go(const Stopwatch& watch);
+  /// Measures the grid, after a repair if the run was cut short.
+  Evaluation finish();
+
+ private:
+  void resume(SavedRun saved);
+  SavedRun save();
+  /// Takes the method and the budget of a saved run, and says whether they are the ones asked for.
+  bool adopt_choices(Archive& archive);
+  void transfer_standing(Archive& archive);
+  /// Worked out on first use, since it reads a whole table.
+  Size problem_hash();
+
+  const OptimizeOptions& asked_;
+  OptimizeOptions options_;
+  Problem problem_;
+  std::optional<Size> hash_;
+  Standing now_;
+  std::unique_ptr<Optimizer> optimizer_;
+};
+
+}  // namespace quantree

@@ -1,0 +1,236 @@
+// Competitive learning in batches of fresh samples. The noise of a batch, times the step, acts as a
+// temperature.
+
+#include <algorithm>
+#include <cmath>
+
+#include "cyclic_group.hpp"
+#include "engine/centres.hpp"
+#include "methods/anneal/schedule.hpp"
+#include "starts/lattice_start.hpp"
+#include "starts/splitting.hpp"
+
+namespace quantree {
+namespace {
+
+using Kind = Stage::Kind;
+
+/// A step is quoted for this many samples per free point in a batch. At 1, a point of average
+/// weight then moves to the centroid of its samples.
+constexpr Size kSamplesPerPoint = 16;
+/// Smaller batches would spend too long on refits and on starting threads.
+constexpr Size kLeastSamplesPerCell = 8;
+constexpr Size kLeastBatch = 6 * kBlockSize;
+/// Larger ones would leave the noise too small to act as a temperature.
+constexpr Size kMostSamplesPerCell = 4 * kSamplesPerPoint;
+/// A stage on a small budget still gets this many steps to move the points, if its batches then
+/// have kFewestSamplesPerCell.
+constexpr Size kLeastSteps = 64;
+constexpr Size kFewestSamplesPerCell = 4;
+
+/// More Lloyd steps come nearer to stationarity, but each on fewer samples.
+constexpr Size kPolishSteps = 2;
+/// With fewer samples per cell a Lloyd step adds more noise than it removes, and the polish takes
+/// kTimidStep instead. A judge needs as many.
+constexpr Size kReliableSamplesPerCell = 64;
+constexpr double kTimidStep = 0.01;
+/// A judge's draws are the budget over this. More tell closer grids apart, and are not in the
+/// budget.
+constexpr Size kBudgetPerJudge = 128;
+/// Lloyd steps that freeze a grid which was stopped while hot. The user waits for each.
+constexpr Size kQuenchSteps = 3;
+
+/// More draws cool more slowly, and so find a better grid.
+constexpr ByEffort<Budget> kAnnealDraws{
+    {3'000, 300'000}, {40'000, 3'000'000}, {300'000, 150'000'000}};
+
+Size default_draws(const Source& source, const OptimizeOptions& options) {
+  const Size samples = kAnnealDraws[options.effort].for_size(options.size);
+  // In few dimensions a sample is cheap, and points take longer to cross the grid.
+  if (source.dim() > 4) return samples;
+  return samples * (source.dim() <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
+}
+
+Size steps_of(const Stage& stage, Size size) {
+  if (stage.kind == Kind::polish) return std::min(kPolishSteps, stage.samples);
+  if (stage.kind != Kind::cool) return 1;
+  // A small step loses nothing by taking a larger batch at once.
+  const double wanted =
+      kSamplesPerPoint / (static_cast<double>(stage.order) * std::min(1.0, 2 * stage.first_step));
+  const Size per_cell = std::clamp(static_cast<Size>(std::min(wanted, 1e9)), kLeastSamplesPerCell,
+                                   kMostSamplesPerCell);
+  const Size batch = std::min(std::max(per_cell * size, kLeastBatch),
+                              std::max(kFewestSamplesPerCell * size, stage.samples / kLeastSteps));
+  return ceil_div(stage.samples, batch);
+}
+
+class Anneal final : public Optimizer {
+ public:
+  explicit Anneal(const Problem& problem)
+      : Optimizer(problem),
+        symmetry_(problem.source.offered_symmetry()),
+        plan_(plan_annealing(problem.source, problem.options)) {}
+
+  Outcome step(Standing& now) override {
+    const Stage stage = current_stage();
+    const Size steps = steps_of(stage, problem_.options.size);
+    take_step(stage, steps, now);
+    now.fraction += static_cast<double>(stage.samples) / static_cast<double>(steps) /
+                    static_cast<double>(problem_.options.samples);
+    clock_.advance(clock_.step + 1 == steps);
+    return clock_.stage == std::ssize(plan_) ? Outcome(StopReason::budget) : std::nullopt;
+  }
+
+  void transfer(Archive& archive, const Standing& now) override;
+  void salvage(Points& points, Size samples) override;
+
+ private:
+  /// With the winner's order filled in.
+  [[nodiscard]] Stage current_stage() const {
+    Stage stage = plan_[clock_.stage];
+    if (stage.order != Stage::kWinner) return stage;
+    stage.order = best_order_;
+    if (best_order_ == 1) stage.first_step = stage.free_first_step;
+    return stage;
+  }
+
+  [[nodiscard]] CyclicGroup group_of(const Stage& stage) const {
+    return {symmetry_->centre, stage.order};
+  }
+  void cool(const Stage& stage, const Stream& batch, double time, Standing& now);
+  void take_step(const Stage& stage, Size steps, Standing& now);
+  void transfer_stage(Archive& archive, const std::string& name, Stage& stage) const;
+
+  std::optional<Symmetry> symmetry_;
+  std::vector<Stage> plan_;
+  StageClock clock_;
+  BestGrid best_;
+  Size best_order_ = 1;
+};
+
+void Anneal::cool(const Stage& stage, const Stream& batch, double time, Standing& now) {
+  const auto& [source, options, assigner] = problem_;
+  const Size size = now.points.rows();
+  assigner.set(now.points);
+  const auto [sums, distortion] = pull_of(assigner, batch, options.power);
+  const double step = stage.first_step * std::pow(stage.last_step / stage.first_step, time);
+  const double gain = step * static_cast<double>(stage.order * batch.samples) /
+                      (kSamplesPerPoint * sums.total_weight());
+  Points moves(size, source.dim());
+  for (Size first = 0; first < size; first += stage.order) {
+    const Size last = std::min(first + stage.order, size);
+    double weight = 0;
+    for (Size i = first; i < last; ++i) weight += sums.weight(i) / static_cast<double>(stage.order);
+    const double share = weight > 0 ? std::min(gain, 1 / weight) : 0;  // None passes its centroid.
+    for (Size i = first; i < last; ++i) {
+      for (Size j = 0; j < source.dim(); ++j) moves(i, j) = share * sums.offset(i)[j];
+    }
+  }
+  if (stage.order > 1) group_of(stage).average(moves);
+  now.points += moves;
+  now.distortion = distortion;
+}
+
+void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
+  const auto& [source, options, assigner] = problem_;
+  const std::uint64_t seed = seed_for(seed_for(options.seed, Purpose::training, clock_.stage),
+                                      Purpose::training, clock_.step);
+  const Size samples = (stage.samples + clock_.step) / steps;
+  switch (stage.kind) {
+    case Kind::split:
+      if (clock_.stage > 0) now.points.resize(0, 0);
+      grow(assigner, source, options.size, seed, now.points);
+      if (stage.order > 1) now.points = group_of(stage).orbits_of(now.points);
+      return;
+    case Kind::lattice:
+      now.points = lattice_start(*symmetry_, options.size, stage.shift, seed);
+      return;
+    case Kind::cool:
+      return cool(stage, random_draws(source, samples, seed),
+                  static_cast<double>(clock_.step) / static_cast<double>(steps), now);
+    case Kind::polish:
+      if (samples < kReliableSamplesPerCell * options.size)
+        return cool({Kind::cool, 0, 1, kTimidStep, kTimidStep}, random_draws(source, samples, seed),
+                    0, now);
+      assigner.set(now.points, samples);
+      return pull_of(assigner, even_draws(source, samples, seed), options.power)
+          .sums.move_to_centroids(now.points.data());
+    case Kind::release:
+      return grow(assigner, source, options.size, seed, now.points);
+    case Kind::judge:
+      if (best_.offer(now.points, judge(problem_, now.points,
+                                        std::max(options.samples / kBudgetPerJudge,
+                                                 kReliableSamplesPerCell * options.size))))
+        best_order_ = stage.order;
+      return;
+    case Kind::recall:
+      now.points = stage.order > 1 ? group_of(stage).restored(best_.points) : best_.points;
+      return;
+  }
+}
+
+void Anneal::transfer_stage(Archive& archive, const std::string& name, Stage& stage) const {
+  auto kind = static_cast<Size>(stage.kind);
+  archive.count(name + "kind", kind, 0, static_cast<Size>(Kind::recall));
+  stage.kind = static_cast<Kind>(kind);
+  const bool draws = stage.kind == Kind::cool || stage.kind == Kind::polish;
+  archive.count(name + "samples", stage.samples, draws ? 1 : 0, problem_.options.samples);
+  archive.count(name + "order", stage.order, 0, problem_.options.size);
+  archive.number(name + "first_step", stage.first_step);
+  archive.number(name + "last_step", stage.last_step);
+  archive.number(name + "free_first_step", stage.free_first_step);
+  archive.number(name + "shift", stage.shift);
+  const bool follows_winner = stage.order == Stage::kWinner;
+  archive.require(follows_winner || allows_order(symmetry_, stage.order), name + "order");
+  archive.require(stage.kind != Kind::lattice || (allows_lattice(symmetry_) && stage.shift <= 1),
+                  name + "kind");
+  archive.require(stage.kind != Kind::cool ||
+                      (stage.first_step > 0 && (!follows_winner || stage.free_first_step > 0)),
+                  name + "first_step");
+}
+
+void Anneal::transfer(Archive& archive, const Standing& now) {
+  constexpr Size kMostStages = 100'000;
+  if (archive.holds("plan.stages")) {
+    Size stages = std::ssize(plan_);
+    archive.count("plan.stages", stages, 1, kMostStages);
+    plan_.resize(stages);
+    for (Size i = 0; i < stages; ++i) transfer_stage(archive, fmt::format("plan.{}.", i), plan_[i]);
+  }
+  best_.transfer(archive, problem_);
+  archive.count("best_order", best_order_, 1, problem_.options.size);
+  archive.require(allows_order(symmetry_, best_order_), "best_order");
+  archive.count("stage", clock_.stage, 0, std::ssize(plan_) - (now.ending ? 0 : 1));
+  archive.count("step", clock_.step, 0,
+                now.ending ? 0 : steps_of(current_stage(), problem_.options.size) - 1);
+  const auto coming = std::span(plan_).subspan(clock_.stage);
+  archive.require(
+      best_.points.rows() > 0 || std::ranges::find(coming, Kind::judge, &Stage::kind) <=
+                                     std::ranges::find(coming, Kind::recall, &Stage::kind),
+      "best_points");
+}
+
+void Anneal::salvage(Points& points, Size samples) {
+  const auto& [source, options, assigner] = problem_;
+  for (Size step = 0; step < kQuenchSteps; ++step) {
+    assigner.set(points);
+    pull_of(assigner, even_draws(source, samples, seed_for(options.seed, Purpose::batches, step)),
+            options.power)
+        .sums.move_to_centroids(points.data());
+  }
+  best_.restore_if_better(problem_, points, samples);
+}
+
+}  // namespace
+
+MethodRow anneal_method() {
+  return {.method = Method::anneal,
+          .name = "anneal",
+          .help = "competitive learning in batches, cooled slowly, then a Lloyd polish",
+          .volunteers = always,
+          .budget = default_draws,
+          .shares_passes = true,
+          .make = make_optimizer<Anneal>};
+}
+
+}  // namespace quantree

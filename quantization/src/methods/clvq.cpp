@@ -1,0 +1,155 @@
+// Competitive learning, exactly one sample at a time, on an index that holds a snapshot.
+//
+// If no point has drifted more than δ from the snapshot, and the snapshot's nearest point to a
+// sample is now at distance r, the winner lay within r + δ of the sample in the snapshot.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "engine/optimizer.hpp"
+#include "stopwatch.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr Size kSamplesPerStep = 64 * kBlockSize;
+/// Samples whose nearest points in the snapshot are found in one call.
+constexpr Size kLookahead = 64;
+/// Wins over which a point's step falls as a power below 1, to carry it away from its start.
+constexpr double kMobileWins = 3000;
+
+/// More draws take a point nearer to its centroid, in proportionally more time.
+constexpr ByEffort<Budget> kClvqDraws{{500, 100'000}, {4'000, 1'000'000}, {60'000, 20'000'000}};
+
+/// The share of the way to a sample that its winner moves, at its n-th win. It falls as 1/√n at
+/// first and as 1/n in the end.
+double step_size(double wins) {
+  return 1 / (1 + std::sqrt(wins) + wins / std::sqrt(kMobileWins));
+}
+
+class Learner {
+ public:
+  Learner(Assigner& assigner, Points& points, Points& history, double power)
+      : codebook_(assigner), points_(points), history_(history), power_(power) {
+    codebook_.set(points_);
+  }
+
+  /// Returns the sum of distance^p from the samples to their winners.
+  double learn(Rows samples) {
+    // A new snapshot costs about as much as checking a few candidates for each point.
+    if (candidates_ > 8 * points_.rows()) {
+      codebook_.set(points_);
+      drift_ = 0;
+      candidates_ = 0;
+    }
+    const Stopwatch watch;
+    std::array<std::int32_t, kLookahead> nearest{};
+    std::array<double, kLookahead> distances{};
+    codebook_.index().find_nearest(samples.flat(), 1, span_of(nearest.data(), samples.count),
+                                   span_of(distances.data(), samples.count));
+    double error = 0;
+    for (Size i = 0; i < samples.count; ++i) {
+      const Neighbor winner = find_winner(samples[i], nearest[i]);
+      const double own =
+          power_ == 2 ? winner.squared_distance : std::pow(winner.squared_distance, power_ / 2);
+      move(winner.index, samples[i], own);
+      error += own;
+    }
+    codebook_.record(samples.count, watch.seconds());
+    return error;
+  }
+
+ private:
+  Neighbor find_winner(const double* sample, std::int32_t guess) {
+    const Rows points = rows_of(points_);
+    Neighbor winner{squared_distance(sample, points[guess], points.dim), guess};
+    // Widened for the rounding and the underflow of the three distances.
+    const double radius = (std::sqrt(winner.squared_distance) + drift_) * (1 + 1e-9) + 1e-155;
+    found_.clear();
+    codebook_.index().find_within(span_of(sample, points.dim), radius * radius,
+                                  span_of(&found_, 1));
+    for (const Neighbor& other : found_) {
+      winner = std::min(winner,
+                        {squared_distance(sample, points[other.index], points.dim), other.index});
+    }
+    candidates_ += std::ssize(found_);
+    return winner;
+  }
+
+  void move(Size winner, const double* sample, double error) {
+    const Size dim = points_.cols();
+    double* point = &points_(winner, 0);
+    double step = step_size(++history_(winner, 0));
+    if (power_ != 2 && error > 0) {
+      // The gradient of distance^p, on the scale of the cell's running mean error.
+      double& usual = history_(winner, 1);
+      const double relative = usual > 0 ? std::pow(error / usual, 1 - 2 / power_) : 1;
+      usual += (usual > 0 ? step : 1) * (error - usual);
+      step = std::min(1.0, step * relative / std::max(1.0, power_ - 1));
+    }
+    for (Size j = 0; j < dim; ++j) point[j] += step * (sample[j] - point[j]);
+    drift_ = std::max(drift_, std::sqrt(squared_distance(point, codebook_.sites()[winner], dim)));
+  }
+
+  Assigner& codebook_;
+  Points& points_;
+  Points& history_;
+  double power_;
+  std::vector<Neighbor> found_;
+  double drift_ = 0;
+  Size candidates_ = 0;
+};
+
+class Clvq final : public Optimizer {
+ public:
+  using Optimizer::Optimizer;
+
+  Outcome step(Standing& now) override {
+    const auto& [source, options, assigner] = problem_;
+    if (step_ == 0) history_.setZero(now.points.rows(), 2);
+    const Size done = step_ * kSamplesPerStep;
+    const Stream stream = random_draws(source, std::min(kSamplesPerStep, options.samples - done),
+                                       seed_for(options.seed, Purpose::training, step_++));
+    Learner learner(assigner, now.points, history_, options.power);
+    Block block;
+    double error = 0;
+    for (Size b = 0; b < stream.blocks(); ++b) {
+      stream.fetch(b, block);
+      for (Size i = 0; i < block.points.count; i += kLookahead) {
+        error += learner.learn(block.points.slice(i, std::min(i + kLookahead, block.points.count)));
+      }
+    }
+    now.distortion = error / static_cast<double>(stream.samples);
+    now.fraction =
+        static_cast<double>(done + stream.samples) / static_cast<double>(options.samples);
+    return done + stream.samples == options.samples ? Outcome(StopReason::budget) : std::nullopt;
+  }
+
+  void transfer(Archive& archive, const Standing& now) override {
+    const Size last = (problem_.options.samples - 1) / kSamplesPerStep;
+    archive.count("step", step_, 1, now.ending ? last + 1 : last);
+    archive.matrix("history", history_, now.points.rows(), now.points.rows(), 2,
+                   std::numeric_limits<double>::max());
+    archive.require((history_.array() >= 0).all(), "history");
+  }
+
+ private:
+  Size step_ = 0;
+  Points history_;  ///< The wins and the running mean error of each point.
+};
+
+}  // namespace
+
+MethodRow clvq_method() {
+  return {.method = Method::clvq,
+          .name = "clvq",
+          .help = "competitive learning, one sample at a time",
+          .budget =
+              [](const Source& /*source*/, const OptimizeOptions& options) {
+                return kClvqDraws[options.effort].for_size(options.size);
+              },
+          .make = make_optimizer<Clvq>};
+}
+
+}  // namespace quantree

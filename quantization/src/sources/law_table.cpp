@@ -1,0 +1,23 @@
+#include "law_table.hpp"
+
+#include "checks.hpp"
+#include "table_row.hpp"
+
+namespace quantree {
+
+const std::vector<LawRow>& law_table() {
+  static const std::vector<LawRow> table{
+      QUANTREE_ROW(LawRow, gaussian_law),
+      QUANTREE_ROW(LawRow, uniform_law),
+  };
+  return table;
+}
+
+Vector LawArguments::point(const Vector& list, std::string_view name, double fallback) const {
+  if (list.size() <= 1) return Vector::Constant(dim, list.size() == 0 ? fallback : list[0]);
+  if (list.size() != dim)
+    refuse("--{} has {} numbers, but the dimension is {}", name, list.size(), dim);
+  return list;
+}
+
+}  // namespace quantree

@@ -1,0 +1,108 @@
+#include "starts/splitting.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "measure.hpp"
+
+namespace quantree {
+namespace {
+
+/// Samples per cell that a round of growth looks at.
+constexpr Size kSamplesPerCell = 32;
+/// A round of growth splits one cell in this many, so that it sees the effect of earlier splits.
+constexpr Size kCellsPerSplit = 6;
+
+/// For each cell its error, and the sample of highest priority: its error over a uniform draw.
+struct Candidates {
+  std::vector<double> errors;
+  std::vector<double> priorities;
+  Points samples;
+
+  void offer(Size cell, double priority, const double* sample) {
+    if (priority <= priorities[cell]) return;
+    priorities[cell] = priority;
+    std::copy_n(sample, samples.cols(), &samples(cell, 0));
+  }
+
+  std::vector<std::span<double>> numbers() {
+    return {errors, priorities, span_of(samples.data(), samples.size())};
+  }
+
+  Candidates& operator+=(const Candidates& other) {
+    for (Size cell = 0; cell < samples.rows(); ++cell) {
+      errors[cell] += other.errors[cell];
+      offer(cell, other.priorities[cell], &other.samples(cell, 0));
+    }
+    return *this;
+  }
+};
+
+}  // namespace
+
+Size split_worst_cells(Assigner& assigner, const Stream& stream, Size count, std::uint64_t seed,
+                       Points& points) {
+  assigner.set(points);
+  const Size size = points.rows();
+  const Candidates empty{std::vector<double>(size), std::vector<double>(size),
+                         Points::Zero(size, points.cols())};
+  Candidates found = empty;
+  assigner.pass(stream, empty, found, [&](Candidates& tally, Size block, const Assigned& batch) {
+    Random random(seed_for(seed, Purpose::splitting), block);
+    for (Size i = 0; i < batch.points.count; ++i) {
+      const double error =
+          batch.squared_distances[i] * (batch.weights != nullptr ? batch.weights[i] : 1);
+      tally.errors[batch.cells[i]] += error;
+      tally.offer(batch.cells[i], error / (1 - random.uniform()), batch.points[i]);
+    }
+  });
+
+  std::vector<Size> worst(size);
+  std::iota(worst.begin(), worst.end(), 0);
+  std::erase_if(worst, [&](Size cell) { return found.errors[cell] == 0; });
+  std::ranges::stable_sort(worst,
+                           [&](Size a, Size b) { return found.errors[a] > found.errors[b]; });
+  const Size added = std::min(count, std::ssize(worst));
+  points.conservativeResize(size + added, Eigen::NoChange);
+  for (Size i = 0; i < added; ++i) points.row(size + i) = found.samples.row(worst[i]);
+  return added;
+}
+
+void grow(Assigner& assigner, const Source& source, Size size, std::uint64_t seed, Points& points) {
+  if (points.rows() == 0) {
+    points.resize(1, source.dim());
+    Random random(seed_for(seed, Purpose::start));
+    source.sample(random, span_of(points.data(), source.dim()));
+  }
+  const Data* data = source.offered_rows();
+  while (points.rows() < size) {
+    const Size count = std::min(size - points.rows(), ceil_div(points.rows(), kCellsPerSplit));
+    const Size samples = std::max(kSamplesPerCell * points.rows(), 4 * kBlockSize);
+    const std::uint64_t round = seed_for(seed, Purpose::start, points.rows());
+    const auto split_on = [&](const Stream& stream) {
+      return split_worst_cells(assigner, stream, count, round, points) > 0;
+    };
+    // A sample of the rows can miss the last few that differ from the points.
+    const bool sampled = data == nullptr || data->rows().rows() > samples;
+    if (sampled && split_on(random_draws(source, samples, round))) continue;
+    if (data == nullptr || !split_on(all_rows(*data))) return;
+  }
+}
+
+bool refill_empty_cells(Assigner& assigner, const Stream& stream, const CellSums& sums,
+                        std::uint64_t seed, Points& points) {
+  check_mass(sums.total_weight());
+  const Size size = points.rows();
+  Size kept = 0;
+  for (Size i = 0; i < size; ++i) {
+    if (sums.weight(i) > 0) points.row(kept++) = points.row(i);
+  }
+  if (kept == size) return false;
+  points.conservativeResize(kept, Eigen::NoChange);
+  while (points.rows() < size &&
+         split_worst_cells(assigner, stream, size - points.rows(), seed, points) > 0) {
+  }
+  return true;
+}
+
+}  // namespace quantree

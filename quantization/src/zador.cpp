@@ -1,0 +1,19 @@
+#include "zador.hpp"
+
+#include <array>
+#include <cmath>
+
+namespace quantree {
+
+std::optional<double> zador_limit(const Source& source, Size size) {
+  // The normalised second moments of the best known lattices, from dimension 1.
+  constexpr std::array kMoments{1.0 / 12, 0.080188, 0.078543, 0.076603, 0.075625,
+                                0.074244, 0.073116, 0.071682, 0.071623, 0.070814};
+  if (source.dim() > std::ssize(kMoments)) return std::nullopt;
+  const auto d = static_cast<double>(source.dim());
+  const double limit =
+      d * kMoments.at(source.dim() - 1) * std::pow(size, -2 / d) * source.offered_zador_norm();
+  return limit > 0 ? std::optional(limit) : std::nullopt;
+}
+
+}  // namespace quantree

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace quantree {
+
+/// Empty where a quantity does not apply.
+using Value = std::variant<std::monostate, std::int64_t, std::uint64_t, double, std::string>;
+
+/// One result, as named values in the order that they are shown.
+using Record = std::vector<std::pair<std::string, Value>>;
+
+/// The value of this name, or null.
+const Value* find(const Record& record, std::string_view name);
+/// The value of this name in full, or "".
+std::string text_of(const Record& record, std::string_view name);
+
+std::string to_json(const Record& record);
+/// Empty unless `text` is a JSON object of numbers, strings and nulls.
+std::optional<Record> record_from_json(std::string_view text);
+
+/// A line for each value, with numbers shortened for reading.
+std::string to_text(const Record& record);
+
+std::string to_json(const std::vector<Record>& records);
+/// With a column for each name that any record has.
+std::string to_csv(const std::vector<Record>& records);
+
+/// For reading: a line for each name, and a column for each record. All have the same names.
+std::string to_table(const std::vector<Record>& records);
+
+}  // namespace quantree

@@ -1,0 +1,51 @@
+#pragma once
+
+// From a user's settings to the library's types, and from its results to records.
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+#include "law_table.hpp"
+#include "quantree/io/files.hpp"
+#include "record.hpp"
+#include "settings.hpp"
+
+namespace quantree {
+
+/// Receives one-sentence remarks for the user.
+using Note = std::function<void(const std::string&)>;
+
+/// The fields that options fill in.
+struct Request {
+  const LawRow* law = nullptr;
+  LawArguments arguments;
+  /// The dimension that the law's other options have, if any does.
+  Size implied_dim = 0;
+  ReadOptions reading;
+  OptimizeOptions optimize;
+  bool optimal_codebook = false;
+};
+
+/// Applies the options of these topics that the user gave.
+Request request_of(const Settings& settings, std::initializer_list<Topic> topics,
+                   const Note& note = {});
+
+/// A law or a table. Without --dim, a distribution has the dimension of its
+/// other flags, or else `default_dim` if that is positive.
+std::unique_ptr<Source> make_source(const Settings& settings, const Note& note,
+                                    Size default_dim = 0);
+
+std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& note,
+                                          Size default_dim = 0);
+
+IndexOptions index_options(const Settings& settings);
+OptimizeOptions optimize_options(const Settings& settings, const Note& note);
+EvaluateOptions evaluate_options(const Settings& settings);
+
+Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
+Record record_of(const Source& source, const EvaluateOptions& options, const Evaluation& found);
+
+std::string_view version();
+
+}  // namespace quantree

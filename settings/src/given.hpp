@@ -1,0 +1,32 @@
+#pragma once
+
+#include "requests.hpp"
+
+namespace quantree {
+
+/// The value that a user gave to one option. Each reader throws a SettingError if it is malformed.
+struct Given {
+  const Settings& settings;
+  std::string name;
+  const OptionRow& row;
+  const Note& note;
+
+  [[nodiscard]] const std::string& text() const { return settings.text(name); }
+  [[nodiscard]] Size integer(Size least, Size most = std::numeric_limits<Size>::max()) const {
+    return settings.integer(name, least, {}, most);
+  }
+  /// The place of the word among the row's choices.
+  [[nodiscard]] Size choice() const { return settings.choice(name, row.choices); }
+  /// The array that was passed, or else what `read` makes of the file.
+  template <class Read>
+  [[nodiscard]] Points points(const Read& read) const {
+    const Points* array = settings.array(name);
+    return array != nullptr ? *array : read(text(), ReadOptions{.note = note});
+  }
+  /// Refuses the value, unless it is `what` it must be.
+  void require(bool holds, std::string_view what) const {
+    if (!holds) throw SettingError(name, " must be " + std::string(what) + ", not " + text());
+  }
+};
+
+}  // namespace quantree
