@@ -1,9 +1,14 @@
 quantree_module(quantization USES core geometry nns SOURCES
-  evaluate.cpp grid.cpp optimize.cpp zador.cpp
+  evaluate.cpp grid.cpp labels.cpp optimize.cpp zador.cpp
   engine/archive.cpp engine/assigner.cpp engine/centres.cpp engine/fingerprint.cpp
-  engine/format_1.cpp engine/optimizer.cpp engine/run.cpp engine/settle.cpp engine/streams.cpp
+  engine/format_1.cpp engine/optimizer.cpp engine/row_bounds.cpp engine/run.cpp
+  engine/settle.cpp engine/streams.cpp
   methods/clvq.cpp methods/lloyd.cpp methods/method_table.cpp methods/newton.cpp
   methods/anneal/anneal.cpp methods/anneal/schedule.cpp
-  methods/swap/relocation.cpp methods/swap/swap.cpp
-  sources/data.cpp sources/gaussian.cpp sources/law_table.cpp sources/uniform.cpp
-  starts/lattice_start.cpp starts/splitting.cpp)
+  methods/exact/cuts.cpp methods/exact/exact.cpp
+  methods/swap/dividing.cpp methods/swap/groups.cpp methods/swap/hartigan.cpp
+  methods/swap/importance.cpp methods/swap/merging.cpp methods/swap/plan.cpp
+  methods/swap/polish.cpp methods/swap/relocation.cpp methods/swap/swap.cpp
+  sources/data.cpp sources/gaussian.cpp sources/law_table.cpp sources/subsets.cpp
+  sources/uniform.cpp
+  starts/lattice_start.cpp starts/splitting.cpp starts/start_order.cpp)

@@ -32,6 +32,7 @@ bool in_range(std::span<const double> values);
 
 /// Refuses a coordinate that is not in_range, naming its row and column from 1.
 void check_coordinates(Rows rows, std::string_view what);
+void check_coordinates(std::span<const float> values, Size dim, std::string_view what);
 
 /// Refuses work that needs more than the machine's memory, or the process's limit.
 void check_memory(double bytes, std::string_view what);

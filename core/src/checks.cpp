@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
 namespace quantree {
 namespace {
@@ -17,6 +18,11 @@ double memory_limit() {
     if (getrlimit(resource, &cap) == 0) limit = std::min(limit, static_cast<double>(cap.rlim_cur));
   }
   return limit;
+}
+
+[[noreturn]] void refuse_coordinate(Size place, Size dim, double value, std::string_view what) {
+  refuse("row {}, column {} of {} is {}, but a coordinate must be finite and at most 1e150 in size",
+         place / dim + 1, place % dim + 1, what, value);
 }
 
 }  // namespace
@@ -47,13 +53,19 @@ bool in_range(std::span<const double> values) {
 void check_coordinates(Rows rows, std::string_view what) {
   if (in_range(rows.flat())) return;
   for (Size i = 0; i < rows.count * rows.dim; ++i) {
-    if (!in_range(span_of(rows.data + i, 1))) {
-      refuse(
-          "row {}, column {} of {} is {}, but a coordinate must be finite and at most 1e150 in "
-          "size",
-          i / rows.dim + 1, i % rows.dim + 1, what, rows.data[i]);
-    }
+    if (!in_range(span_of(rows.data + i, 1))) refuse_coordinate(i, rows.dim, rows.data[i], what);
   }
+}
+
+void check_coordinates(std::span<const float> values, Size dim, std::string_view what) {
+  // Every finite float is in range. Only an exponent of all ones carries into the sign.
+  std::uint32_t carries = 0;
+  for (const float value : values)
+    carries |= (std::bit_cast<std::uint32_t>(value) & 0x7f800000U) + 0x00800000U;
+  if ((carries >> 31U) == 0) return;
+  const auto bad =
+      std::ranges::find_if_not(values, [](float value) { return std::isfinite(value); });
+  refuse_coordinate(bad - values.begin(), dim, *bad, what);
 }
 
 void check_memory(double bytes, std::string_view what) {

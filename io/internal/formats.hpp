@@ -26,6 +26,8 @@ struct FormatRow {
   /// Its first bytes, if it has a mark. They then tell it, whatever the name.
   std::string_view magic{};
   Table (*read)(Input&, const ReadOptions&) = nullptr;
+  /// Reads data without widening it to double, if `read` would.
+  Data (*read_data)(Input&, const ReadOptions&) = nullptr;
   /// The grid that a table holds, if its header or its file's name says that it has this format.
   std::optional<Grid> (*find_grid)(const Table&, const std::filesystem::path&) = nullptr;
   /// Refuses a name that promises another size or dimension.
@@ -57,7 +59,7 @@ void write_neighbors(const Neighbors& found, const std::filesystem::path& path);
 void write_neighbors(const NeighborLists& found, const std::filesystem::path& path);
 
 /// The cell of each row, in the format that the name chooses if it holds indices, or else CSV.
-void write_labels(const Data& data, const Grid& grid, IndexOptions options,
+void write_labels(const Data& data, const Grid& grid, const IndexOptions& options,
                   const std::filesystem::path& path);
 
 }  // namespace quantree

@@ -72,9 +72,10 @@ ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, co
   return choice;
 }
 
-Table choose_from_array(Points values, const ReadOptions& options, const Input& input) {
-  Table table{{}, std::move(values)};
-  const Size width = table.values.cols();
+template <class T>
+std::pair<Matrix<T>, Vector> choose_from_array(Matrix<T> values, const ReadOptions& options,
+                                               const Input& input) {
+  const Size width = values.cols();
   if (width > kMaxDim &&
       (options.columns.empty() ? width > kMaxDim + 1 : width > LineReader::kMaxLine)) {
     refuse("{} has {} columns, but the dimension must be from 1 to {}", input.name(), width,
@@ -82,12 +83,21 @@ Table choose_from_array(Points values, const ReadOptions& options, const Input& 
   }
   const ColumnChoice choice =
       choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
-  if (table.values.rows() == 0) return {{}, Points(0, std::ssize(choice.coordinates))};
-  if (choice.weights) table.weights = table.values.col(*choice.weights);
+  if (values.rows() == 0) return {Matrix<T>(0, std::ssize(choice.coordinates)), Vector()};
+  Vector weights;
+  if (choice.weights) weights = values.col(*choice.weights).template cast<double>();
   if (choice.weights || !options.columns.empty())
-    table.values = Points(table.values(Eigen::all, choice.coordinates));
-  check_coordinates(rows_of(table.values), input.name());
-  return table;
+    values = Matrix<T>(values(Eigen::all, choice.coordinates));
+  if constexpr (std::is_same_v<T, float>) {
+    check_coordinates(span_of(values.data(), values.size()), values.cols(), input.name());
+  } else {
+    check_coordinates(rows_of(values), input.name());
+  }
+  return {std::move(values), std::move(weights)};
 }
+
+template std::pair<Points, Vector> choose_from_array(Points, const ReadOptions&, const Input&);
+template std::pair<Matrix<float>, Vector> choose_from_array(Matrix<float>, const ReadOptions&,
+                                                            const Input&);
 
 }  // namespace quantree

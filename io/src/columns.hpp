@@ -14,8 +14,27 @@ struct ColumnChoice {
 /// The columns that the options name, or else all those of numbers, with a note for each other one.
 ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, const Input& input);
 
-/// The table of the columns that the options name, from an array of any numbers without names.
-Table choose_from_array(Points values, const ReadOptions& options, const Input& input);
+/// The coordinates and the weights that the options name, from an array of doubles or floats.
+template <class T>
+std::pair<Matrix<T>, Vector> choose_from_array(Matrix<T> values, const ReadOptions& options,
+                                               const Input& input);
+
+/// Takes over what was read from the file of this name, which its refusals then give.
+template <class T>
+Data data_of(Matrix<T> values, Vector weights, const std::string& name) {
+  if (values.rows() == 0) refuse("{} has no points", name);
+  try {
+    if constexpr (std::is_same_v<T, double>) {
+      return Data(std::move(values), std::move(weights));
+    } else {
+      const auto owner = std::make_shared<const Matrix<T>>(std::move(values));
+      return Data::view(span_of(owner->data(), owner->size()), owner->cols(), std::move(weights),
+                        owner);
+    }
+  } catch (const InputError& error) {
+    refuse("{}: {}", name, error.what());
+  }
+}
 
 /// Tells options.note, if it is set, of something in the input.
 void tell(const ReadOptions& options, const Input& input, const std::string& remark);

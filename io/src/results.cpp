@@ -1,6 +1,7 @@
 #include <array>
 
 #include "formats.hpp"
+#include "labels.hpp"
 
 namespace quantree {
 namespace {
@@ -34,12 +35,10 @@ void write_neighbors(const NeighborLists& found, const std::filesystem::path& pa
   file.commit();
 }
 
-void write_labels(const Data& data, const Grid& grid, IndexOptions options,
+void write_labels(const Data& data, const Grid& grid, const IndexOptions& options,
                   const std::filesystem::path& path) {
-  options.expected_queries = data.rows().rows();
-  const Neighbors found =
-      make_index(grid.points(), options)->nearest(data.rows(), 1, options.threads);
-  const auto labels = span_of(found.indices.data(), found.indices.size());
+  const Labels found = label_rows(data, grid.points(), options);
+  const auto labels = span_of(found.cells.data(), found.cells.size());
   OutputFile file(path);
   if (const auto write = format_named_by(path).write_indices) {
     write(labels, std::array{std::ssize(labels)}, file);

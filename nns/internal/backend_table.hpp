@@ -24,6 +24,9 @@ struct BackendRow {
 
 const std::vector<BackendRow>& backend_table();
 
+/// What "auto" builds for so many queries, each of k neighbours.
+std::string_view cheapest_backend(Size size, Size dim, Size queries, Size k = 1);
+
 /// Highway's name for the instruction set that the kernels use on this processor.
 std::string simd_target();
 

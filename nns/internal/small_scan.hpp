@@ -11,13 +11,21 @@ namespace quantree {
 /// longer on its build than this does on every distance.
 class SmallScan {
  public:
-  void load(Rows points);
-  void assign(Rows sites);
+  static constexpr Size kMostRanks = 8;
 
-  [[nodiscard]] const std::int32_t* cells() const { return cells_.data(); }
-  [[nodiscard]] const double* squared_distances() const { return distances_.data(); }
+  void load(Rows points);
+  /// Finds the k nearest sites of each point, for k up to kMostRanks.
+  void assign(Rows sites, Size k = 1);
+
+  [[nodiscard]] const std::int32_t* cells(Size rank = 0) const {
+    return cells_.data() + rank * slots_;
+  }
+  [[nodiscard]] const double* squared_distances(Size rank = 0) const {
+    return distances_.data() + rank * slots_;
+  }
 
  private:
+  Size slots_ = 0;
   AlignedVector<double> blocks_;
   AlignedVector<std::int32_t> cells_;
   AlignedVector<double> distances_;

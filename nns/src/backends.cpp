@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "backend_table.hpp"
-#include "cost_model.hpp"
 #include "table_row.hpp"
 
 namespace quantree {

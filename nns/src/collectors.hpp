@@ -22,6 +22,9 @@ struct NearestOutput {
   std::int32_t* indices;
   double* squared_distances;
 
+  [[nodiscard]] Neighbor get(Size entry) const {
+    return {squared_distances[entry], indices[entry]};
+  }
   void set(Size entry, Neighbor neighbor) const {
     indices[entry] = neighbor.index;
     squared_distances[entry] = neighbor.squared_distance;

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <string_view>
-
 #include "quantree/core/size.hpp"
 
 namespace quantree {
 
-/// What "auto" builds.
-std::string_view cheapest_backend(Size size, Size dim, Size queries);
+/// Whether brute is faster measuring every distance in double than filtering them in float.
+bool scans_in_double(Size size, Size dim, Size queries, Size k);
 
 }  // namespace quantree

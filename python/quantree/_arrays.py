@@ -4,27 +4,27 @@ import numbers
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 
 
-def real(values: ArrayLike, name: str) -> Array:
-    """Return the values as aligned float64 in C order, copied only if need be."""
+def real(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
+    """Return the values aligned and in C order, copied only if need be."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} must not have masked values")
     array = np.asarray(values)
     if array.dtype.kind in "biufO":
         try:
-            return np.require(array, np.float64, ["C", "A"])
+            return np.require(array, dtype, ["C", "A"])
         except TypeError:
             pass
     raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
 
 
-def rows(values: ArrayLike, name: str) -> Array:
+def rows(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
     """Return one point per row. A flat array is points on the line."""
-    array = real(values, name)
+    array = real(values, name, dtype)
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must have 1 or 2 dimensions, not {array.ndim}")
     return array if array.ndim == 2 else array.reshape(-1, 1)

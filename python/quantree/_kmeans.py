@@ -5,9 +5,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Array, vector, whole
-from ._index import Index
-from ._optimize import optimize
+from . import _core
+from ._arrays import Array, rows, vector, whole
+from ._grid import Grid, from_core
+from ._optimize import KEYWORDS
+from ._sources import data_source
 
 try:
     from scipy.spatial.distance import cdist
@@ -17,6 +19,8 @@ except ImportError as error:
     raise ImportError(
         "quantree.KMeans needs scikit-learn 1.6 or later: pip install scikit-learn"
     ) from error
+
+_PRECISIONS = [np.float64, np.float32]
 
 
 class KMeans(
@@ -60,24 +64,26 @@ class KMeans(
 
     def fit(self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None) -> Self:
         """Find the centres. `y` is ignored."""
-        data = validate_data(self, X, dtype=np.float64, order="C")
+        data = validate_data(self, X, dtype=_PRECISIONS, order="C")
         size = whole(self.n_clusters, "n_clusters", 1)
         if len(data) < size:
             raise ValueError(f"n_samples={len(data)} should be >= n_clusters={size}")
         seed = int(check_random_state(self.random_state).randint(2**31 - 1))
-        weights = _weights(sample_weight, len(data))
-        grid = optimize(
-            data,
-            size,
-            weights=weights,
-            effort=self.effort,
-            start=self.init,
-            seed=seed,
-            threads=self.threads,
+        start = self.init.points if isinstance(self.init, Grid) else self.init
+        settings = KEYWORDS.settings(
+            {
+                "size": size,
+                "effort": self.effort,
+                "start": start,
+                "seed": seed,
+                "threads": self.threads,
+            }
         )
-        self.cluster_centers_: Array = np.resize(grid.points, (size, data.shape[1]))
+        source = data_source(data, _weights(sample_weight, len(data)))
+        found, self.labels_, self.inertia_, remarks = _core.cluster(source, settings)
+        points = from_core(found, remarks).points
+        self.cluster_centers_: Array = np.resize(points, (size, data.shape[1]))
         self._n_features_out = size
-        self.labels_, self.inertia_ = self._assign(data, weights)
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[np.int32]:
@@ -97,15 +103,12 @@ class KMeans(
 
     def _checked(self, X: ArrayLike) -> Any:
         check_is_fitted(self)
-        return validate_data(self, X, dtype=np.float64, order="C", reset=False)
+        return validate_data(self, X, dtype=_PRECISIONS, order="C", reset=False)
 
     def _assign(self, data: Array, weights: Array | None) -> tuple[NDArray[np.int32], float]:
-        index = Index(self.cluster_centers_, expected_queries=len(data), threads=self.threads)
-        distances, labels = index.query(data, workers=self.threads or -1)
-        squares = distances**2
-        return labels.astype(np.int32), float(
-            squares.sum() if weights is None else weights @ squares
-        )
+        centres = rows(self.cluster_centers_, "cluster_centers_")
+        threads = whole(self.threads, "threads", 0, bits=31)
+        return _core.label_rows(data_source(data, weights), centres, threads)
 
 
 def _weights(sample_weight: ArrayLike | None, count: int) -> Array | None:

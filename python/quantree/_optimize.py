@@ -5,16 +5,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import rows, vector
 from ._core import Topic
 from ._grid import Grid, from_core
 from ._keywords import Keywords
-from ._sources import Gaussian, Law, Uniform
+from ._sources import Gaussian, Law, Uniform, data_source
 
-_KEYWORDS = Keywords(Topic.optimizer, Topic.backend, Topic.tree, Topic.seed, Topic.threads)
+KEYWORDS = Keywords(Topic.optimizer, Topic.backend, Topic.tree, Topic.seed, Topic.threads)
 
 
-@_KEYWORDS.document
+@KEYWORDS.document
 def optimize(
     source: Law | Gaussian | Uniform | ArrayLike,
     size: int,
@@ -37,9 +36,9 @@ def optimize(
     """
     if isinstance(start, Grid):
         start = start.points
-    settings = _KEYWORDS.settings({"size": size, "start": start, **options})
+    settings = KEYWORDS.settings({"size": size, "start": start, **options})
     if not isinstance(source, Law | Gaussian | Uniform):
-        core: _core.Source = _core.Data(rows(source, "the data"), vector(weights, "weights"))
+        core: _core.Source = data_source(source, weights)
     elif weights is None:
         core = source._source()
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, real, vector, whole
+from ._arrays import Array, real, rows, vector, whole
 from ._keywords import Keywords
 
 _KEYWORDS = Keywords(_core.Topic.law)
@@ -28,6 +28,14 @@ def _coordinates(values: Array, dim: int, name: str) -> Array:
     if values.ndim > 0 and len(vector(values, name)) != dim:
         raise ValueError(f"{name} has {len(values)} numbers, but the dimension is {dim}")
     return np.full(dim, values)
+
+
+def data_source(values: ArrayLike, weights: ArrayLike | None) -> _core.Data:
+    """Use float32 or float64 in C order where it lies, and copy the rest to one that holds it."""
+    small = isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.float32)
+    return _core.view_data(
+        rows(values, "the data", np.float32 if small else np.float64), vector(weights, "weights")
+    )
 
 
 class Law:

@@ -6,20 +6,38 @@
 
 #include "binding.hpp"
 #include "checks.hpp"
+#include "labels.hpp"
 #include "quantree/quantree.hpp"
 
 namespace quantree {
 namespace {
 
-auto optimize_source(const Source& source, const Settings& settings) {
-  Signals signals;
+template <class T>
+Data view_data(const nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device::cpu>& rows,
+               Vector weights) {
+  const nb::gil_scoped_release released;
+  return Data::view(std::span(rows.data(), rows.size()), static_cast<Size>(rows.shape(1)),
+                    std::move(weights));
+}
+
+OptimizeOptions interruptible(const Settings& settings) {
   OptimizeOptions options = optimize_options(settings, {});
-  options.callback = [&](const Progress& /*progress*/) {
+  options.callback = [signals = Signals()](const Progress& /*progress*/) mutable {
     signals.check();
     return true;
   };
-  auto [grid, summary] = optimize(source, options);
+  return options;
+}
+
+auto optimize_source(const Source& source, const Settings& settings) {
+  auto [grid, summary] = optimize(source, interruptible(settings));
   return std::tuple(std::move(grid), summary.distortion, summary.standard_error, summary.warnings);
+}
+
+auto cluster(const Data& data, const Settings& settings) {
+  Eigen::VectorXi labels;
+  auto [grid, summary] = optimize_and_label(data, interruptible(settings), labels);
+  return std::tuple(std::move(grid), std::move(labels), summary.sse, summary.warnings);
 }
 
 }  // namespace
@@ -30,7 +48,19 @@ void bind_quantization(nb::module_& module) {
   module.def(
       "make_law", [](const Settings& settings) { return make_distribution(settings, {}); },
       WithoutGil());
-  nb::class_<Data, Source>(module, "Data").def(nb::init<Points, Vector>(), WithoutGil());
+  const nb::class_<Data, Source> data(module, "Data");
+  // The result keeps the array alive.
+  module.def("view_data", view_data<float>, nb::arg().noconvert(), nb::arg(),
+             nb::keep_alive<0, 1>());
+  module.def("view_data", view_data<double>, nb::arg().noconvert(), nb::arg(),
+             nb::keep_alive<0, 1>());
+  module.def(
+      "label_rows",
+      [](const Data& rows, const Points& points, int threads) {
+        Labels labels = label_rows(rows, points, {.threads = threads});
+        return std::pair(std::move(labels.cells), labels.sse);
+      },
+      WithoutGil());
 
   nb::class_<Grid>(module, "Grid")
       .def(nb::init<Points, Vector, Vector, Vector>())
@@ -47,6 +77,7 @@ void bind_quantization(nb::module_& module) {
       },
       WithoutGil());
   module.def("write_grid", write_grid, WithoutGil());
+  module.def("cluster", cluster, WithoutGil());
   module.def("optimize", optimize_source, WithoutGil());
 }
 

@@ -5,6 +5,7 @@
 
 #include "checks.hpp"
 #include "measure.hpp"
+#include "row_kernels.hpp"
 
 namespace quantree {
 namespace {
@@ -37,7 +38,7 @@ struct Tally {
       if (weight == 0) continue;
       distances[batch.cells[i]] += weight * std::sqrt(squared);
       powers += weight * (power == 2 ? squared : std::pow(squared, power / 2));
-      spread += weight * squared_distance(batch.points[i], origin, sites.dim);
+      spread += weight * quick_distance(batch.points[i], origin, sites.dim);
     }
   }
 };
@@ -80,7 +81,7 @@ void add_inertias(const Tally& tally, const Eigen::RowVectorXd& origin, Evaluati
 }  // namespace
 
 Evaluation measure(Assigner& assigner, const Source& source, Size samples, double power,
-                   std::uint64_t seed) {
+                   std::uint64_t seed, std::int32_t* labels) {
   const Rows sites = assigner.sites();
   Eigen::RowVectorXd origin(sites.dim);  // A draw, so that it lies among the others.
   Random random(seed);
@@ -96,7 +97,9 @@ Evaluation measure(Assigner& assigner, const Source& source, Size samples, doubl
                                           : even_draws(source, (samples + r) / replicates,
                                                        seed_for(seed, Purpose::evaluation, r));
     Tally part = empty;
-    assigner.pass(stream, empty, part, [&](Tally& tally, Size /*block*/, const Assigned& batch) {
+    assigner.pass(stream, empty, part, [&](Tally& tally, Size block, const Assigned& batch) {
+      if (labels != nullptr)
+        std::copy_n(batch.cells, batch.points.count, labels + block * kBlockSize);
       tally.add(sites, batch, origin.data(), power);
     });
     check_mass(part.sums.total_weight());
@@ -108,7 +111,7 @@ Evaluation measure(Assigner& assigner, const Source& source, Size samples, doubl
   Evaluation result{.grid = grid_of(assigner.index().points(), total),
                     .distortion = total.powers / total.sums.total_weight(),
                     .sse = data != nullptr ? total.sums.total_error() : 0,
-                    .samples = data != nullptr ? data->rows().rows() : samples,
+                    .samples = data != nullptr ? data->size() : samples,
                     .backend = assigner.index().name()};
   if (replicates > 1) {
     result.standard_error = (estimates - estimates.mean()).matrix().stableNorm() /

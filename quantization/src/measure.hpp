@@ -8,8 +8,9 @@ namespace quantree {
 constexpr Size kReplicates = 32;
 
 /// Evaluates the points of `assigner` on every row of data, or else on `samples` fresh draws.
+/// `labels`, unless null, gets the cell of each row that this rank searches.
 Evaluation measure(Assigner& assigner, const Source& source, Size samples, double power,
-                   std::uint64_t seed);
+                   std::uint64_t seed, std::int32_t* labels = nullptr);
 
 /// Refuses a pass whose samples have no weight at all.
 void check_mass(double total_weight);

@@ -3,6 +3,7 @@
 #include "checks.hpp"
 #include "engine/fingerprint.hpp"
 #include "engine/run.hpp"
+#include "labels.hpp"
 
 namespace quantree {
 namespace {
@@ -22,13 +23,8 @@ void check_same_problem(const Source& source, const OptimizeOptions& settled, Re
         "the ranks do not have the same problem: give each the same options, files and checkpoint");
 }
 
-}  // namespace
-
-Result optimize(const Source& source, const OptimizeOptions& options) {
-  return optimize(source, options, nullptr);
-}
-
-Result optimize(const Source& source, const OptimizeOptions& options, Reducer* reducer) {
+Result find_result(const Source& source, const OptimizeOptions& options, Reducer* reducer,
+                   std::int32_t* labels) {
   const Stopwatch watch;
   const OptimizeOptions settled = settle(options, source);
   if (reducer != nullptr) check_same_problem(source, settled, *reducer);
@@ -41,7 +37,7 @@ Result optimize(const Source& source, const OptimizeOptions& options, Reducer* r
     summary.method = run.options().method;
     summary.samples = run.options().samples;
     summary.stop_reason = run.go(watch);
-    return run.finish();
+    return run.finish(labels);
   };
   Evaluation found = find_grid();
   const bool searched = assigner.searches() > 0;
@@ -59,6 +55,22 @@ Result optimize(const Source& source, const OptimizeOptions& options, Reducer* r
         found.grid.size(), settled.size));
   }
   return {std::move(found.grid), std::move(summary)};
+}
+
+}  // namespace
+
+Result optimize(const Source& source, const OptimizeOptions& options) {
+  return optimize(source, options, nullptr);
+}
+
+Result optimize(const Source& source, const OptimizeOptions& options, Reducer* reducer) {
+  return find_result(source, options, reducer, nullptr);
+}
+
+Result optimize_and_label(const Data& data, const OptimizeOptions& options,
+                          Eigen::VectorXi& labels) {
+  labels.resize(data.size());
+  return find_result(data, options, nullptr, labels.data());
 }
 
 }  // namespace quantree

@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(an_error_on_any_rank_gives_one_message) {
   };
   write("d.txt", "1\n2\n3\n");
   write("e.txt", "1\n2\n4\n");
-  const std::string data = "optimize --size 2 --data ";
+  const std::string data = "optimize --size 2 --method swap --data ";
   check("optimize --sise 2", "optimize --sise 2", "did you mean");
   check(data + "d.txt -o no/g.csv", data + "d.txt", "cannot write");
   check(data + "d.txt", data + "missing.txt", "on rank 1, cannot open");

@@ -71,6 +71,16 @@ BOOST_AUTO_TEST_CASE(npy_arrays) {
   CHECK_REFUSED(load("1,2\n"), "does not start as a .npy");
 }
 
+BOOST_AUTO_TEST_CASE(data_of_floats_stays_in_float) {
+  const std::array<float, 4> values{0.1F, 2, 0.3F, 4};
+  write("a.npy", npy("<f4", "(2, 2)",
+                     std::string(reinterpret_cast<const char*>(values.data()), sizeof values)));
+  BOOST_CHECK(std::ranges::equal(read_data("a.npy").floats(), values));
+  const Data weighted = read_data("a.npy", {.weights = "2"});
+  BOOST_CHECK(weighted.doubles().empty() && weighted.rows() == column({0.1F, 0.3F}) &&
+              weighted.weights() == Vector({{2, 4}}));
+}
+
 BOOST_AUTO_TEST_CASE(grids_read_back_to_the_same_doubles) {
   Random random(1);
   const auto positive = [&] { return Vector(gaussian_points(7, 1, random).cwiseAbs()); };

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -25,6 +26,19 @@ def test_a_weighted_fit_by_hand():
     assert model.inertia_ == 14 == -model.score(X, sample_weight=weights)
     assert model.predict([[60]])[0] == model.labels_[3]
     assert_allclose(np.sort(model.transform([[0]])), [[1, 101]])
+
+
+def test_float32_is_not_copied_and_gives_the_result_of_float64():
+    X = np.random.default_rng(0).normal(size=(40_000, 32)).astype(np.float32)
+    model = quantree.KMeans(5, effort="quick", random_state=0)
+    expected = model.fit(X.astype(np.float64)).cluster_centers_
+    tracemalloc.start()
+    model.fit(X)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < X.nbytes / 2
+    assert_array_equal(model.cluster_centers_, expected)
+    assert_array_equal(model.labels_, model.predict(X))
 
 
 def test_too_few_distinct_rows():

@@ -60,7 +60,7 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
       BOOST_CHECK(same_bytes(resumed.grid.points(), whole.grid.points()));
       BOOST_CHECK(same_bytes(resumed.grid.weights(), whole.grid.weights()));
     }
-    CHECK_REFUSED(optimize(Data(Points::Zero(600, 2)), options), "another problem");
+    CHECK_REFUSED(optimize(Data(Points::Zero(600, source.dim())), options), "another problem");
     ++options.seed;
     CHECK_REFUSED(optimize(source, options), "another problem");
   };
@@ -73,10 +73,10 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
                       .effort = Effort::quick,
                       .samples = 6'400'000});  // And for rematches.
   for (const MethodRow& row : method_table()) {
-    if (row.make == nullptr) continue;
+    if (row.make == nullptr || (row.suits != nullptr && !row.suits(data, {}))) continue;
     check(data, {.size = 25, .method = row.method, .effort = Effort::quick});
   }
-  check(data, {.size = 25, .method = Method::swap});
+  check(Data(gaussian_points(600, 1, random)), {.size = 5, .method = Method::exact});
 }
 
 BOOST_AUTO_TEST_CASE(a_run_of_format_1_goes_on_from_where_it_stopped) {
@@ -98,9 +98,6 @@ BOOST_AUTO_TEST_CASE(a_run_of_format_1_goes_on_from_where_it_stopped) {
       check("clvq", Gaussian(2), {.size = 6, .method = Method::clvq, .effort = Effort::quick}));
   BOOST_CHECK(
       check("lloyd", Gaussian(2), {.size = 6, .method = Method::lloyd, .effort = Effort::quick}));
-  Points rows(400, 2);
-  for (int i = 0; i < 400; ++i) rows.row(i) << i * 37 % 101, i * i % 103;
-  BOOST_CHECK(check("swap", Data(rows), {.size = 12}));
   // It stopped under a group of order 6, and goes on under the mirror.
   check("line", Gaussian(1),
         {.size = 96, .effort = Effort::quick, .power = 3, .samples = 19'200'000});
@@ -135,13 +132,33 @@ BOOST_AUTO_TEST_CASE(a_run_whose_stages_were_replaced_goes_on_from_its_points) {
   saved["revision"] = Size{99};
   options.resume = stored(saved);
   CHECK_REFUSED(optimize(Uniform(2), options), "later quantree");
+
+  Points rows(400, 2);
+  for (int i = 0; i < 400; ++i) rows.row(i) << i * 37 % 101, i * i % 103;
+  const auto old =
+      read_checkpoint(QUANTREE_SOURCE "/tests/compatibility/v0.1/checkpoints/swap.ckpt");
+  BOOST_CHECK_LE(optimize(Data(rows), {.size = 12, .resume = old}).summary.distortion,
+                 std::get<double>(old->contents()["best_distortion"]) * (1 + 1e-12));
+}
+
+BOOST_AUTO_TEST_CASE(swap_resumes_from_every_step_on_a_long_table) {
+  Random random(6);
+  for (const Size dim : {2, 14}) {
+    const Data data(gaussian_points(dim == 2 ? 40'000 : 14'000, dim, random));
+    OptimizeOptions options{.size = dim == 2 ? 5 : 50, .effort = Effort::quick};
+    const Points whole = optimize(data, options).grid.points();
+    for (const SavedRun& saved : every_step(data, options)) {
+      options.resume = stored(saved);
+      BOOST_CHECK(same_bytes(optimize(data, options).grid.points(), whole));
+    }
+  }
 }
 
 BOOST_AUTO_TEST_CASE(every_saved_value_is_checked) {
   Random random(3);
   const Data data(gaussian_points(200, 2, random));
   for (const MethodRow& row : method_table()) {
-    if (row.make == nullptr) continue;
+    if (row.make == nullptr || (row.suits != nullptr && !row.suits(data, {}))) continue;
     OptimizeOptions options{.size = 9, .method = row.method, .effort = Effort::quick};
     const SavedRun saved = every_step(data, options).at(1);
     const auto check = [&](const std::string& name, const SavedValue& value) {
@@ -154,7 +171,7 @@ BOOST_AUTO_TEST_CASE(every_saved_value_is_checked) {
     };
     for (const auto& [name, value] : saved) {
       check(name, std::string("text"));
-      check(name, Size{-1});
+      check(name, Size{-2});
       check(name, std::nan(""));
       check(name, Points::Zero(10, 2));
       check(name, Points::Zero(9, 3));

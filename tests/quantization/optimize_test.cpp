@@ -54,13 +54,15 @@ BOOST_AUTO_TEST_CASE(backends_threads_and_simd_targets_give_the_same_bytes) {
   Random random(5);
   const Gaussian law(3);
   const Uniform line(1);
+  const Data column(gaussian_points(500, 1, random));
   const Data data((4 * gaussian_points(3000, 2, random)).array().round(),
                   gaussian_points(3000, 1, random).cwiseAbs());
-  for (const Source* source : std::array<const Source*, 3>{&law, &line, &data}) {
+  for (const Source* source : std::array<const Source*, 4>{&law, &line, &data, &column}) {
     for (const MethodRow& row : method_table()) {
       const Method method = row.method;
       OptimizeOptions options{.size = 70, .method = method, .effort = Effort::quick, .seed = 9};
       if (row.make == nullptr || (row.suits != nullptr && !row.suits(*source, options))) continue;
+      if (source == &column && method != Method::exact) continue;
       if (settle(options, *source).samples > 0)
         options.samples = method == Method::lloyd ? 2000 : 20000;
       const Result expected = optimize(*source, options);
@@ -75,7 +77,7 @@ BOOST_AUTO_TEST_CASE(backends_threads_and_simd_targets_give_the_same_bytes) {
         }
       }
       options.seed = 10;
-      BOOST_CHECK(!same_result(optimize(*source, options), expected));
+      BOOST_CHECK_EQUAL(same_result(optimize(*source, options), expected), method == Method::exact);
     }
   }
 }

@@ -147,8 +147,8 @@ std::string_view bytes_of(const T* values, Size count) {
 }
 
 /// Reads an array of integers or floats. One of a single dimension becomes a column.
-Points read_npy(Input& input) {
-  const Header header = read_header(input);
+template <class T>
+Matrix<T> read_values(Input& input, const Header& header) {
   const double count = static_cast<double>(header.rows) * static_cast<double>(header.columns);
   const double claimed = count * static_cast<double>(header.item_size);
   const Size held = bytes_held(input, claimed);
@@ -156,23 +156,43 @@ Points read_npy(Input& input) {
     refuse("{}: the .npy header claims {} by {} values, but the file holds only {}", input.name(),
            header.rows, header.columns, held / header.item_size);
   }
-  check_memory(8 * count, input.name());
+  check_memory(sizeof(T) * count, input.name());
 
-  Points values(header.rows, header.columns);
+  Matrix<T> values(header.rows, header.columns);
   constexpr Size kValuesAtOnce = 8192;
   std::array<char, 16> item{};
   for (Size first = 0; first < values.size(); first += kValuesAtOnce) {
     const Size last = std::min(first + kValuesAtOnce, values.size());
     const char* bytes = take_all(input, (last - first) * header.item_size).data();
+    if (header.convert == convert<T> && !header.big_endian && !header.fortran_order) {
+      std::memcpy(values.data() + first, bytes, (last - first) * sizeof(T));
+      continue;
+    }
     for (Size i = first; i < last; ++i, bytes += header.item_size) {
       if (header.big_endian) std::reverse_copy(bytes, bytes + header.item_size, item.begin());
-      double& value =
-          header.fortran_order ? values(i % header.rows, i / header.rows) : values.data()[i];
-      value = header.convert(header.big_endian ? item.data() : bytes);
+      T& value = header.fortran_order ? values(i % header.rows, i / header.rows) : values.data()[i];
+      value = static_cast<T>(header.convert(header.big_endian ? item.data() : bytes));
     }
   }
   if (!input.peek(1).empty()) refuse("{}: more data follows the .npy array", input.name());
   return values;
+}
+
+Table read_array(Input& input, const ReadOptions& options) {
+  auto [values, weights] =
+      choose_from_array(read_values<double>(input, read_header(input)), options, input);
+  return {{}, std::move(values), std::move(weights)};
+}
+
+Data read_array_as_data(Input& input, const ReadOptions& options) {
+  const Header header = read_header(input);
+  // A float holds every value of these types.
+  if (header.convert == convert<float> || header.item_size <= 2) {
+    auto [values, weights] = choose_from_array(read_values<float>(input, header), options, input);
+    return data_of(std::move(values), std::move(weights), input.name());
+  }
+  auto [values, weights] = choose_from_array(read_values<double>(input, header), options, input);
+  return data_of(std::move(values), std::move(weights), input.name());
 }
 
 void write_points(const Grid& grid, OutputFile& file) {
@@ -194,10 +214,8 @@ FormatRow npy_format() {
           .help = "a NumPy array of points, labels or indices",
           .endings = {".npy"},
           .magic = kMagic,
-          .read =
-              [](Input& input, const ReadOptions& options) {
-                return choose_from_array(read_npy(input), options, input);
-              },
+          .read = read_array,
+          .read_data = read_array_as_data,
           .write_grid = write_points,
           .write_indices = write_indices};
 }

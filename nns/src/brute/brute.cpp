@@ -1,5 +1,7 @@
 #include "backend_table.hpp"
 #include "brute/scan.hpp"
+#include "cost_model.hpp"
+#include "small_scan.hpp"
 
 namespace quantree {
 
@@ -35,6 +37,9 @@ class Brute final : public Index {
 
   void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
                     std::span<double> squared_distances) const override {
+    if (scans_in_double(size(), dim(), rows_of(queries, dim()).count, k)) {
+      return scan_in_double(rows_of(queries, dim()), {k, indices.data(), squared_distances.data()});
+    }
     brute::find_nearest(panels_, rows_of(points()), rows_of(queries, dim()),
                         {k, indices.data(), squared_distances.data()});
   }
@@ -45,6 +50,27 @@ class Brute final : public Index {
   }
 
  private:
+  void scan_in_double(Rows queries, const NearestOutput& output) const {
+    constexpr Size kValuesAtOnce = 2048;  // They stay in the L1 cache.
+    const Size length = ceil_div(kValuesAtOnce, kBlock * dim()) * kBlock;
+    thread_local SmallScan scan;
+    for (Size first = 0; first < queries.count; first += length) {
+      const Size count = std::min(length, queries.count - first);
+      scan.load(queries.slice(first, first + count));
+      scan.assign(rows_of(points()), output.k);
+      if (output.k == 1) {
+        std::copy_n(scan.cells(), count, output.indices + first);
+        std::copy_n(scan.squared_distances(), count, output.squared_distances + first);
+        continue;
+      }
+      for (Size rank = 0; rank < output.k; ++rank) {
+        for (Size q = 0; q < count; ++q)
+          output.set((first + q) * output.k + rank,
+                     {scan.squared_distances(rank)[q], scan.cells(rank)[q]});
+      }
+    }
+  }
+
   bool count(std::span<const double> queries, SearchProfile& profile) const override {
     profile.distances += rows_of(queries, dim()).count * size();
     return true;

@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "row_kernels.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "brute/scan.cpp"
 #include <hwy/foreach_target.h>
@@ -20,31 +22,31 @@ constexpr Size kL = kLanes<float>;
 /// A tile of kTileQueries × kTileVectors scores fills the vector registers.
 constexpr Size kTileQueries = 6;
 constexpr Size kTileVectors = kL == 16 ? 4 : 2;
+constexpr Size kTilePoints = kTileVectors * kL;
 /// Floats in a chunk of panels, which stays in the L2 cache while all the queries pass over it.
 constexpr Size kChunkFloats = 65536;
 /// Points in a chunk, so that the scores of one row of tiles stay in the L1 cache.
 constexpr Size kChunkPoints = 1024;
 
-/// Queries in the frame of the panels, interleaved by tile.
+/// Up to this many neighbours are first ranked by their scores, and measured together at the end.
+constexpr Size kMostRanked = 16;
+
+/// Queries in the frame of the panels, padded to whole tiles.
 class Queries {
  public:
   Queries(const PackedPoints& panels, Rows queries)
-      : squared_scale_(panels.frame.scale * panels.frame.scale * (1 + panels.tolerance)),
+      : tolerance_(panels.tolerance),
+        floor_(0x1p-100 + panels.frame.underflow() * panels.frame.underflow()),
+        squared_scale_(panels.frame.scale * panels.frame.scale),
         values_(ceil_div(queries.count, kTileQueries) * kTileQueries * queries.dim),
-        shifts_(queries.count) {
-    const double floor = 0x1p-100 + panels.frame.underflow() * panels.frame.underflow();
+        norms_(queries.count) {
     for (Size q = 0; q < queries.count; ++q) {
-      double norm = 0;
-      for (Size j = 0; j < queries.dim; ++j) {
-        norm += panels.frame(queries[q], j) * panels.frame(queries[q], j);
-      }
+      float* row = &values_[q * queries.dim];
+      norms_[q] = convert(panels.frame, queries[q], queries.dim, row);
+      if (norms_[q] < 0x1p100) continue;
       // A query too far for float stays at the origin, with a limit that every point passes.
-      shifts_[q] = norm < 0x1p100 ? floor - norm * (1 - panels.tolerance) : kInfinity;
-      if (shifts_[q] == kInfinity) continue;
-      float* column = &values_[(q - q % kTileQueries) * queries.dim + q % kTileQueries];
-      for (Size j = 0; j < queries.dim; ++j) {
-        column[j * kTileQueries] = static_cast<float>(panels.frame(queries[q], j));
-      }
+      norms_[q] = -1;
+      std::fill_n(row, queries.dim, 0);
     }
   }
 
@@ -52,13 +54,50 @@ class Queries {
 
   /// No point within `bound` of query q scores above this. It is finite, so padding never passes.
   [[nodiscard]] float limit(Size q, double bound) const {
-    return static_cast<float>(std::min(bound * squared_scale_ + shifts_[q], 0x1p120));
+    return limit_in_frame(q, bound * squared_scale_);
+  }
+
+  /// No point scores above this if it is as near to query q as one that has `score`. With t the
+  /// tolerance and D that point's squared distance, score ≥ D - |q|² - t·(2|p|² + |q|²), and
+  /// |p|² ≤ 2|q|² + 2D. The factor 1 + 8t is above 1/(1 - 4t).
+  [[nodiscard]] float limit_beside(Size q, float score) const {
+    return limit_in_frame(
+        q, (score + (1 + 5 * tolerance_) * norms_[q] + floor_) * (1 + 8 * tolerance_));
   }
 
  private:
+  [[nodiscard]] float limit_in_frame(Size q, double bound) const {
+    const double limit = bound * (1 + tolerance_) + floor_ - norms_[q] * (1 - tolerance_);
+    return static_cast<float>(norms_[q] < 0 ? 0x1p120 : std::min(limit, 0x1p120));
+  }
+
+  /// Returns the squared norm.
+  static double convert(const Frame& frame, const double* query, Size dim, float* row) {
+    constexpr double kLargest = 0x1p60;  // Fits a float, and makes the norm too large.
+    const Tag<double> tag;
+    const hn::Rebind<float, Tag<double>> floats;
+    auto squares = hn::Zero(tag);
+    Size j = 0;
+    for (; j + kLanes<double> <= dim; j += kLanes<double>) {
+      const auto x = hn::Mul(hn::Sub(hn::LoadU(tag, query + j), hn::LoadU(tag, &frame.centre[j])),
+                             hn::Set(tag, frame.scale));
+      squares = hn::MulAdd(x, x, squares);
+      hn::StoreU(hn::DemoteTo(floats, x), floats, row + j);
+    }
+    double norm = hn::GetLane(hn::SumOfLanes(tag, squares));
+    for (; j < dim; ++j) {
+      const double x = std::clamp(frame(query, j), -kLargest, kLargest);
+      norm += x * x;
+      row[j] = static_cast<float>(x);
+    }
+    return norm;
+  }
+
+  double tolerance_;
+  double floor_;
   double squared_scale_;
   std::vector<float> values_;
-  std::vector<double> shifts_;
+  std::vector<double> norms_;  ///< Negative for a query that is too far.
 };
 
 /// Writes a tile of scores, in rows of kChunkPoints, and lowers each query's vector of minima.
@@ -76,13 +115,13 @@ HWY_INLINE void score_tile(const float* queries, const float* panel, Size dim, f
     panel += PackedPoints::kWidth;
 #pragma GCC unroll 6
     for (Size q = 0; q < kTileQueries; ++q) {
-      const auto x = hn::Set(tag, queries[q]);
+      const auto x = hn::Set(tag, queries[q * dim]);
 #pragma GCC unroll 4
       for (Size v = 0; v < kTileVectors; ++v) {
         sums[q][v] = hn::MulAdd(x, hn::Load(tag, panel + v * kL), sums[q][v]);
       }
     }
-    queries += kTileQueries;
+    ++queries;
   } while (--left > 0);
 #pragma GCC unroll 6
   for (Size q = 0; q < kTileQueries; ++q) {
@@ -96,88 +135,172 @@ HWY_INLINE void score_tile(const float* queries, const float* panel, Size dim, f
   }
 }
 
-/// Scores `count` points, a whole number of panels, against one tile of queries.
+/// Scores `count` points, a whole number of tiles, against one tile of queries.
 HWY_NOINLINE void score_chunk(const float* queries, const float* panels, Size count, Size dim,
                               float* scores, float* least) {
   std::fill_n(least, kTileQueries * kL, kInf<float>);
-  for (Size first = 0; first < count; first += PackedPoints::kWidth) {
-    for (Size i = 0; i < PackedPoints::kWidth; i += kTileVectors * kL) {
-      score_tile(queries, panels + first * (dim + 1) + i, dim, scores + first + i, least);
-    }
+  for (Size first = 0; first < count; first += kTilePoints) {
+    const Size within = first % PackedPoints::kWidth;
+    score_tile(queries, panels + (first - within) * (dim + 1) + within, dim, scores + first, least);
   }
 }
 
-/// Calls offer(i), which returns the new limit, for each score that is at most the limit. The
-/// least score goes first, since it usually lowers the limit below all the others.
+/// Calls offer(i), which returns the new limit, for each score that is at most the limit.
 template <class Offer>
-HWY_INLINE void offer_passing(float* scores, Size count, const float* least, float limit,
-                              const Offer& offer) {
+HWY_INLINE void offer_passing(const float* scores, Size count, float limit, const Offer& offer) {
   const Tag<float> tag;
-  const auto lows = hn::Load(tag, least);
-  const auto lowest = hn::MinOfLanes(tag, lows);
-  if (hn::GetLane(lowest) > limit) return;
-  Size best = hn::FindFirstTrue(tag, hn::Eq(lows, lowest));
-  while (scores[best] != hn::GetLane(lowest)) best += kL;
-  scores[best] = kInf<float>;
-  limit = offer(best);
-  for (Size first = 0; first < count; first += 4 * kL) {
-    const auto at = [&](Size v) HWY_ATTR { return hn::Load(tag, scores + first + v * kL); };
-    const auto low = hn::Min(hn::Min(at(0), at(1)), hn::Min(at(2), at(3)));
-    for (auto lanes = bits_of<float>(hn::Le(low, hn::Set(tag, limit))); lanes != 0;
-         lanes &= lanes - 1) {
-      for (Size i = first + std::countr_zero(lanes); i < first + 4 * kL; i += kL) {
-        if (scores[i] <= limit) limit = offer(i);
-      }
+  for (Size first = 0; first < count; first += kTilePoints) {
+    std::uint64_t passing = 0;
+    for (Size v = 0; v < kTileVectors; ++v) {
+      passing |= std::uint64_t{bits_of<float>(
+                     hn::Le(hn::Load(tag, scores + first + v * kL), hn::Set(tag, limit)))}
+                 << (v * kL);
+    }
+    for (; passing != 0; passing &= passing - 1) {
+      const Size i = first + std::countr_zero(passing);
+      if (scores[i] <= limit) limit = offer(i);
     }
   }
 }
 
-template <class Collector>
-void scan(const PackedPoints& panels, Rows points, Rows queries,
-          std::vector<Collector>& collectors) {
+/// The k-th least lane, or infinity if there are fewer. At least k points score no more.
+HWY_INLINE float kth_lane(const float* least, Size k) {
+  const Tag<float> tag;
+  const auto lanes = hn::Load(tag, least);
+  if (k == 1) return hn::GetLane(hn::MinOfLanes(tag, lanes));
+  float kth = kInf<float>;
+  for (Size i = 0; i < kL; ++i) {
+    const auto rank = static_cast<Size>(hn::CountTrue(tag, hn::Le(lanes, hn::Set(tag, least[i]))));
+    kth = std::min(kth, rank >= k ? least[i] : kInf<float>);
+  }
+  return kth;
+}
+
+/// Calls see(query, first point, count, scores, least of each lane) for every chunk of points.
+template <class See>
+HWY_INLINE void score_all(const PackedPoints& panels, Rows points, const Queries& framed,
+                          Size queries, const See& see) {
   const Size dim = points.dim;
-  const Queries framed(panels, queries);
-  const Size padded = std::ssize(panels.values) / (dim + 1);
+  const Size padded = ceil_div(points.count, kTilePoints) * kTilePoints;
   const Size chunk = std::clamp(kChunkFloats / dim / PackedPoints::kWidth * PackedPoints::kWidth,
                                 PackedPoints::kWidth, kChunkPoints);
   alignas(64) std::array<float, kTileQueries * kChunkPoints> scores;
   alignas(64) std::array<float, kTileQueries * kL> least;
   for (Size first = 0; first < padded; first += chunk) {
     const Size count = std::min(chunk, padded - first);
-    for (Size q = 0; q < queries.count; ++q) {
-      const Size row = q % kTileQueries;
-      if (row == 0) {
-        score_chunk(framed.values() + q * dim, &panels.values[first * (dim + 1)], count, dim,
-                    scores.data(), least.data());
-      }
-      Collector& collector = collectors[q];
-      offer_passing(&scores[row * kChunkPoints], count, &least[row * kL],
-                    framed.limit(q, collector.bound()), [&](Size i) {
-                      collector.offer({squared_distance(queries[q], points[first + i], dim),
-                                       static_cast<std::int32_t>(first + i)});
-                      return framed.limit(q, collector.bound());
-                    });
+    for (Size tile = 0; tile < queries; tile += kTileQueries) {
+      score_chunk(framed.values() + tile * dim, &panels.values[first * (dim + 1)], count, dim,
+                  scores.data(), least.data());
+      for (Size row = 0; row < std::min(kTileQueries, queries - tile); ++row)
+        see(tile + row, first, count, &scores[row * kChunkPoints], &least[row * kL]);
     }
   }
 }
 
+/// Measures each point as soon as it passes.
 template <class Collector>
-void scan_nearest(const PackedPoints& panels, Rows points, Rows queries, const Collector& empty,
-                  const NearestOutput& output) {
-  std::vector<Collector> collectors(queries.count, empty);
-  scan(panels, points, queries, collectors);
-  for (Size q = 0; q < queries.count; ++q) collectors[q].flush(output, q);
+void scan(const PackedPoints& panels, Rows points, Rows queries,
+          std::vector<Collector>& collectors) {
+  const Queries framed(panels, queries);
+  score_all(panels, points, framed, queries.count,
+            [&](Size q, Size first, Size count, const float* scores, const float* least) HWY_ATTR {
+              Collector& collector = collectors[q];
+              const float limit = framed.limit(q, collector.bound());
+              if (kth_lane(least, 1) > limit) return;
+              offer_passing(scores, count, limit, [&](Size i) {
+                collector.offer({squared_distance(queries[q], points[first + i], points.dim),
+                                 static_cast<std::int32_t>(first + i)});
+                return framed.limit(q, collector.bound());
+              });
+            });
 }
+
+/// Lowers each query's limit by the scores alone, and measures only the points that still pass.
+class RankedScan {
+ public:
+  RankedScan(const PackedPoints& panels, Rows points, Rows queries, const NearestOutput& output)
+      : points_(points),
+        queries_(queries),
+        output_(output),
+        framed_(panels, queries),
+        limits_(queries.count, 0x1p120F),
+        least_scores_(output.k > 1 ? queries.count * output.k : 0, kInf<float>) {
+    for (Size entry = 0; entry < queries.count * output.k; ++entry) output.set(entry, kNoNeighbor);
+    pending_.reserve(2 * output.k * queries.count);
+    score_all(panels, points, framed_, queries.count,
+              [&](Size q, Size first, Size count, const float* scores, const float* least)
+                  HWY_ATTR {
+                    if (kth_lane(least, 1) > limits_[q]) return;
+                    lower_limit(q, kth_lane(least, output_.k));
+                    offer_passing(scores, count, limits_[q],
+                                  [&](Size i) { return note(q, first + i, scores[i]); });
+                    if (std::ssize(pending_) > kMostPending) settle();
+                  });
+    settle();
+  }
+
+ private:
+  /// Bounds the memory when float cannot tell the points apart.
+  static constexpr Size kMostPending = Size{1} << 16;
+
+  struct Pending {
+    std::int32_t query;
+    std::int32_t point;
+    float score;
+  };
+
+  void lower_limit(Size q, float kth_score) {
+    limits_[q] = std::min(limits_[q], framed_.limit_beside(q, kth_score));
+  }
+
+  float note(Size q, Size point, float score) {
+    pending_.push_back({static_cast<std::int32_t>(q), static_cast<std::int32_t>(point), score});
+    if (output_.k == 1) return limits_[q];
+    for (float& held : span_of(&least_scores_[q * output_.k], output_.k))
+      score = std::max(std::exchange(held, std::min(held, score)), score);
+    lower_limit(q, least_scores_[(q + 1) * output_.k - 1]);
+    return limits_[q];
+  }
+
+  void settle() {
+    std::erase_if(pending_, [&](const Pending& one) { return one.score > limits_[one.query]; });
+    std::vector<double> distances(pending_.size());
+    exact_distances(
+        std::ssize(pending_), points_.dim,
+        [&](Size i) { return std::pair(queries_[pending_[i].query], points_[pending_[i].point]); },
+        distances.data());
+    for (Size i = 0; i < std::ssize(pending_); ++i) {
+      const Neighbor found{distances[i], pending_[i].point};
+      const Size first = pending_[i].query * output_.k;
+      Size place = first + output_.k;
+      for (; place > first && found < output_.get(place - 1); --place) {
+        if (place < first + output_.k) output_.set(place, output_.get(place - 1));
+      }
+      if (place < first + output_.k) output_.set(place, found);
+    }
+    pending_.clear();
+  }
+
+  Rows points_;
+  Rows queries_;
+  NearestOutput output_;
+  Queries framed_;
+  std::vector<float> limits_;
+  std::vector<float> least_scores_;  ///< The k least of each query, rising.
+  std::vector<Pending> pending_;
+};
 
 }  // namespace
 
 void brute_nearest(const PackedPoints& panels, Rows points, Rows queries,
                    const NearestOutput& output) {
-  if (output.k == 1) {
-    scan_nearest(panels, points, queries, NearestOne(), output);
-  } else {
-    scan_nearest(panels, points, queries, NearestK(output.k), output);
+  if (output.k <= kMostRanked) {
+    const RankedScan done(panels, points, queries, output);
+    return;
   }
+  std::vector<NearestK> collectors(queries.count, NearestK(output.k));
+  scan(panels, points, queries, collectors);
+  for (Size q = 0; q < queries.count; ++q) collectors[q].flush(output, q);
 }
 
 void brute_within(const PackedPoints& panels, Rows points, Rows queries, double squared_radius,

@@ -9,30 +9,78 @@
 HWY_BEFORE_NAMESPACE();
 namespace quantree::HWY_NAMESPACE {
 
+namespace {
+
+/// Vectors that share the load of a site.
+constexpr Size kAbreast = std::min<Size>(4, kBlock / kLanes<double>);
+using Abreast = std::array<Vec<double>, kAbreast>;
+
 /// Each lane does the arithmetic of squared_distance, so no filter is needed.
-void scan_sites(const double* blocks, Rows sites, std::span<std::int32_t> cells,
-                double* distances) {
+HWY_INLINE void measure_abreast(const double* block, const double* site, Size dim, Abreast& sums) {
+  const Tag<double> tag;
+  const auto square = [&](Size v, Size j) HWY_ATTR {
+    const auto gap =
+        hn::Sub(hn::Load(tag, block + j * kBlock + v * kLanes<double>), hn::Set(tag, site[j]));
+    return hn::Mul(gap, gap);
+  };
+  for (Size v = 0; v < kAbreast; ++v) sums[v] = square(v, 0);
+  for (Size j = 1; j < dim; ++j) {
+    for (Size v = 0; v < kAbreast; ++v) sums[v] = hn::Add(sums[v], square(v, j));
+  }
+}
+
+/// Writes the k nearest sites of some points of a block, rank by rank, `stride` apart.
+template <Size MostRanks>
+HWY_INLINE void rank_sites(const double* block, Rows sites, Size k, Size stride,
+                           std::int32_t* cells, double* distances) {
   const Tag<double> tag;
   const hn::Rebind<std::int32_t, Tag<double>> words;
-  with_fixed_dim<kMaxFixedDim == 0 ? 0 : 3>(sites.dim, [&](auto fixed) HWY_ATTR {
-    const Size dim = dim_or<fixed()>(sites.dim);
-    for (Size i = 0; i < std::ssize(cells); i += kLanes<double>) {
-      const double* block = blocks + block_offset(i, dim);
-      auto least = hn::Set(tag, kInf<double>);
-      auto cell = hn::Zero(tag);
-      auto number = cell;
-      for (const double* site = sites.data; site != sites[sites.count]; site += dim) {
-        auto sum = hn::Zero(tag);
-        for (Size j = 0; j < dim; ++j) {
-          const auto gap = hn::Sub(hn::Load(tag, block + j * kBlock), hn::Set(tag, site[j]));
-          sum = j == 0 ? hn::Mul(gap, gap) : hn::Add(sum, hn::Mul(gap, gap));
-        }
-        cell = hn::IfThenElse(hn::Lt(sum, least), number, cell);
-        least = hn::Min(least, sum);
-        number = hn::Add(number, hn::Set(tag, 1));
+  std::array<Abreast, MostRanks> least;
+  std::array<Abreast, MostRanks> cell;
+  for (Size rank = 0; rank < k; ++rank) {
+    for (Size v = 0; v < kAbreast; ++v) {
+      least[rank][v] = hn::Set(tag, kInf<double>);
+      cell[rank][v] = hn::Zero(tag);
+    }
+  }
+  auto number = hn::Zero(tag);
+  for (const double* site = sites.data; site != sites[sites.count]; site += sites.dim) {
+    Abreast sums;
+    measure_abreast(block, site, sites.dim, sums);
+    for (Size rank = k - 1; rank >= 0; --rank) {
+      for (Size v = 0; v < kAbreast; ++v) {
+        cell[rank][v] = hn::IfThenElse(hn::Lt(sums[v], least[rank][v]), number, cell[rank][v]);
+        least[rank][v] = hn::Min(least[rank][v], sums[v]);
+        if (rank == 0) continue;
+        cell[rank][v] =
+            hn::IfThenElse(hn::Lt(sums[v], least[rank - 1][v]), cell[rank - 1][v], cell[rank][v]);
+        least[rank][v] = hn::Max(least[rank][v], least[rank - 1][v]);
       }
-      hn::Store(hn::DemoteTo(words, cell), words, &cells[i]);
-      hn::Store(least, tag, distances + i);
+    }
+    number = hn::Add(number, hn::Set(tag, 1));
+  }
+  for (Size rank = 0; rank < k; ++rank) {
+    for (Size v = 0; v < kAbreast; ++v) {
+      hn::Store(hn::DemoteTo(words, cell[rank][v]), words,
+                cells + rank * stride + v * kLanes<double>);
+      hn::Store(least[rank][v], tag, distances + rank * stride + v * kLanes<double>);
+    }
+  }
+}
+
+}  // namespace
+
+void scan_sites(const double* blocks, Rows sites, Size k, Size slots, std::int32_t* cells,
+                double* distances) {
+  with_fixed_dim<kMaxFixedDim == 0 ? 0 : 3>(sites.dim, [&](auto fixed) HWY_ATTR {
+    const Rows known{sites.data, sites.count, dim_or<fixed()>(sites.dim)};
+    for (Size i = 0; i < slots; i += kAbreast * kLanes<double>) {
+      const double* block = blocks + block_offset(i, known.dim);
+      if (k == 1) {
+        rank_sites<1>(block, known, 1, slots, cells + i, distances + i);
+      } else {
+        rank_sites<SmallScan::kMostRanks>(block, known, k, slots, cells + i, distances + i);
+      }
     }
   });
 }
@@ -46,16 +94,19 @@ namespace quantree {
 HWY_EXPORT(scan_sites);
 
 void SmallScan::load(Rows points) {
-  const Size slots = ceil_div(points.count, kBlock) * kBlock;
-  cells_.resize(slots);
-  distances_.resize(slots);
-  blocks_.resize(slots * points.dim);
-  fill_blocks(blocks_.data(), points.count, points.dim,
-              [&](Size i, Size j) { return points[i][j]; });
+  slots_ = ceil_div(points.count, kBlock) * kBlock;
+  blocks_.resize(slots_ * points.dim);
+  with_fixed_dim<4>(points.dim, [&](auto fixed) {
+    const Size dim = dim_or<fixed()>(points.dim);
+    fill_blocks(blocks_.data(), points.count, dim,
+                [&](Size i, Size j) { return points.data[i * dim + j]; });
+  });
 }
 
-void SmallScan::assign(Rows sites) {
-  HWY_DYNAMIC_DISPATCH(scan_sites)(blocks_.data(), sites, cells_, distances_.data());
+void SmallScan::assign(Rows sites, Size k) {
+  HWY_DYNAMIC_DISPATCH(scan_sites)
+  (blocks_.data(), sites, k, slots_, at_least(cells_, k * slots_),
+   at_least(distances_, k * slots_));
 }
 
 }  // namespace quantree

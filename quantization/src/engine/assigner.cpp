@@ -5,7 +5,9 @@
 #include <numeric>
 #include <utility>
 
+#include "backend_table.hpp"
 #include "checks.hpp"
+#include "engine/row_bounds.hpp"
 #include "stopwatch.hpp"
 
 namespace quantree {
@@ -16,6 +18,20 @@ namespace {
 constexpr Size kSearchesPerBuild = 800;
 /// What an index is built for when the points will move again soon.
 constexpr Size kSearchesPerStep = 48;
+
+/// A block whose storage a thread keeps from task to task, as clearing it anew for wide rows costs
+/// as much as filling it. A nested task on the same thread finds none, and makes its own.
+struct ReusedBlock : Block {
+  ReusedBlock() { storage.swap(spare()); }
+  ~ReusedBlock() { storage.swap(spare()); }
+  ReusedBlock(const ReusedBlock&) = delete;
+  ReusedBlock& operator=(const ReusedBlock&) = delete;
+
+  static std::vector<double>& spare() {
+    thread_local std::vector<double> kept;
+    return kept;
+  }
+};
 
 }  // namespace
 
@@ -28,20 +44,42 @@ Assigner::Assigner(IndexOptions options, IndexFactory factory, int threads, Redu
   options_.threads = threads;
 }
 
-void Assigner::set(const Points& points, Size searches) {
+void Assigner::set(const Points& points, Size searches, Size k) {
   const Stopwatch watch;
   const bool same_shape = index_ && index_->size() == points.rows();
   const Size life = kSearchesPerBuild * points.rows();
   if (same_shape && searches < life && index_->points() == points) return;
   if (!(same_shape && searches_ - searches_at_build_ + searches < life && index_->refit(points))) {
-    options_.expected_queries = std::max(searches, kSearchesPerStep * points.rows());
-    index_ = factory_ ? factory_(points) : make_index(points, options_);
+    IndexOptions options = options_;
+    options.expected_queries = std::max(searches, kSearchesPerStep * points.rows());
+    if (options.backend == "auto")
+      options.backend = cheapest_backend(points.rows(), points.cols(), options.expected_queries, k);
+    index_ = factory_ ? factory_(points) : make_index(points, options);
     if (!index_ || index_->size() != points.rows() || index_->dim() != points.cols()) {
       refuse("the index factory did not return an index of the points it was given");
     }
     searches_at_build_ = searches_;
   }
   record(0, watch.seconds());
+}
+
+void Assigner::rebuild(const Points& points, Size searches, Size k) {
+  index_.reset();
+  set(points, searches, k);
+}
+
+Neighbors Assigner::nearest(const Stream& stream, Size k) {
+  const Stopwatch watch;
+  Neighbors found{Matrix<std::int32_t>(stream.samples, k), Matrix<double>(stream.samples, k)};
+  threads_.for_each(stream.blocks(), [&](Size b) {
+    ReusedBlock block;
+    stream.fetch(b, block);
+    index_->find_nearest(
+        block.points.flat(), k, span_of(&found.indices(b * kBlockSize, 0), block.points.count * k),
+        span_of(&found.squared_distances(b * kBlockSize, 0), block.points.count * k));
+  });
+  record(stream.samples, watch.seconds());
+  return found;
 }
 
 void Assigner::record(Size searches, double seconds) {
@@ -87,18 +125,24 @@ void Assigner::pass_shards(const Stream& stream, const Slots& tallies) {
   const Size wave = slots(stream);
   std::vector<double> searching(wave);
   std::vector<double> working(wave);
+  const bool bounded = stream.bounds != nullptr && stream.bounds->follow(index_->points());
   const auto sum_shard = [&](Size shard, Size slot) {
     const Stopwatch whole;
     tallies.open(slot);
-    Block block;
+    ReusedBlock block;
     std::array<std::int32_t, kBlockSize> cells{};
     std::array<double, kBlockSize> distances{};
     double seconds = 0;
     for (Size b = shard * length; b < std::min(stream.blocks(), (shard + 1) * length); ++b) {
       stream.fetch(b, block);
       const Stopwatch watch;
-      index_->find_nearest(block.points.flat(), 1, span_of(cells.data(), block.points.count),
-                           span_of(distances.data(), block.points.count));
+      if (bounded) {
+        stream.bounds->find_nearest(*index_, b * kBlockSize, block.points, cells.data(),
+                                    distances.data());
+      } else {
+        index_->find_nearest(block.points.flat(), 1, span_of(cells.data(), block.points.count),
+                             span_of(distances.data(), block.points.count));
+      }
       seconds += watch.seconds();
       tallies.add(slot, b, {block.points, cells.data(), distances.data(), block.weights});
     }

@@ -20,8 +20,10 @@ class Assigner {
   Assigner(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer = nullptr);
 
   /// Makes the index search `points`, by a refit or a new build. `searches` is how many will be
-  /// made before the points move again, if that is known to be many.
-  void set(const Points& points, Size searches = 0);
+  /// made before the points move again, if that is known to be many, and `k` their neighbours.
+  void set(const Points& points, Size searches = 0, Size k = 1);
+  /// The same, for points that have jumped, and so would spoil a refitted tree.
+  void rebuild(const Points& points, Size searches, Size k = 1);
 
   [[nodiscard]] const Index& index() const { return *index_; }
   [[nodiscard]] Rows sites() const { return rows_of(index_->points()); }
@@ -54,6 +56,9 @@ class Assigner {
 
   /// Assigns every sample on this rank, and shows each block to `see`, from any thread.
   void visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see);
+
+  /// The k nearest points of every sample, on this rank.
+  Neighbors nearest(const Stream& stream, Size k);
 
   CellSums cell_sums(const Stream& stream);
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "measure.hpp"
+#include "sources/row_view.hpp"
 
 namespace quantree {
 namespace {
@@ -22,37 +23,29 @@ struct PowerSums {
   }
 };
 
-/// distance^(p - 2), the weight that turns the gradient of distance^p into that of a square.
-double reweighting(double squared_distance, double power) {
-  return squared_distance > 0 ? std::pow(squared_distance, power / 2 - 1) : 0;
-}
-
 /// The rows of one cell.
 struct Cell {
-  const Data& data;
+  RowView data;
   double power;
   std::vector<std::int32_t> rows;
-
-  [[nodiscard]] const double* point(std::int32_t row) const { return &data.rows()(row, 0); }
 
   [[nodiscard]] double error(const std::vector<double>& centre) const {
     double sum = 0;
     for (const std::int32_t row : rows) {
-      sum += weight_of(data, row) *
-             std::pow(squared_distance(point(row), centre.data(), data.dim()), power / 2);
+      sum += data.weight(row) * std::pow(data.distance(row, centre.data()), power / 2);
     }
     return sum;
   }
 
   double median() {
-    std::ranges::stable_sort(rows, {}, [&](std::int32_t row) { return *point(row); });
+    std::ranges::stable_sort(rows, {}, [&](std::int32_t row) { return data.at(row, 0); });
     double rest = 0;
-    for (const std::int32_t row : rows) rest += weight_of(data, row) / 2;
+    for (const std::int32_t row : rows) rest += data.weight(row) / 2;
     for (const std::int32_t row : rows) {
-      rest -= weight_of(data, row);
-      if (rest <= 0) return *point(row);
+      rest -= data.weight(row);
+      if (rest <= 0) return data.at(row, 0);
     }
-    return *point(rows.back());
+    return data.at(rows.back(), 0);
   }
 
   /// Reweighted least squares, with the step halved until the error falls.
@@ -67,10 +60,10 @@ struct Cell {
       std::vector<double> offset(dim);
       double total = 0;
       for (const std::int32_t row : rows) {
-        const double weight = weight_of(data, row) *
-                              reweighting(squared_distance(point(row), centre.data(), dim), power);
+        const double weight =
+            data.weight(row) * reweighting(data.distance(row, centre.data()), power);
         total += weight;
-        for (Size j = 0; j < dim; ++j) offset[j] += weight * (point(row)[j] - centre[j]);
+        for (Size j = 0; j < dim; ++j) offset[j] += weight * (data.at(row, j) - centre[j]);
       }
       const double before = least;
       for (int halving = 0; halving < kHalvings && total > 0 && least == before; ++halving) {
@@ -127,7 +120,7 @@ Pull pull_of(Assigner& assigner, const Stream& stream, double power) {
 }
 
 std::vector<std::int32_t> labels_of(Assigner& assigner, const Data& data) {
-  std::vector<std::int32_t> labels(data.rows().rows());
+  std::vector<std::int32_t> labels(data.size());
   assigner.visit(all_rows(data), [&](Size block, const Assigned& batch) {
     std::copy_n(batch.cells, batch.points.count, labels.begin() + block * kBlockSize);
   });
@@ -135,10 +128,11 @@ std::vector<std::int32_t> labels_of(Assigner& assigner, const Data& data) {
 }
 
 void move_to_p_centres(Assigner& assigner, const Data& data, double power, Points& points) {
-  std::vector<Cell> cells(points.rows(), Cell{data, power, {}});
+  const RowView table(data);
+  std::vector<Cell> cells(points.rows(), Cell{table, power, {}});
   const std::vector<std::int32_t> labels = labels_of(assigner, data);
   for (std::int32_t row = 0; row < std::ssize(labels); ++row) {
-    if (weight_of(data, row) > 0) cells[labels[row]].rows.push_back(row);
+    if (table.weight(row) > 0) cells[labels[row]].rows.push_back(row);
   }
   assigner.threads().for_each(points.rows(), [&](Size i) {
     if (cells[i].rows.empty()) return;
@@ -148,6 +142,12 @@ void move_to_p_centres(Assigner& assigner, const Data& data, double power, Point
       cells[i].descend(&points(i, 0));
     }
   });
+}
+
+void move_to_centres(Assigner& assigner, const Data* data, const CellSums& pull, double power,
+                     Points& points) {
+  if (data != nullptr && power != 2) return move_to_p_centres(assigner, *data, power, points);
+  pull.move_to_centroids(points.data());
 }
 
 }  // namespace quantree

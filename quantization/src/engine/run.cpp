@@ -129,7 +129,7 @@ StopReason Run::go(const Stopwatch& watch) {
   return *now_.ending;
 }
 
-Evaluation Run::finish() {
+Evaluation Run::finish(std::int32_t* labels) {
   const auto& [source, options, assigner] = problem_;
   const Size wanted = (now_.ending ? kMeasuring[options.effort] : kHurried).for_size(options.size);
   if (!now_.ending) {  // Its grid may be hot, short of points, or not its best.
@@ -140,8 +140,8 @@ Evaluation Run::finish() {
   const auto samples = static_cast<Size>(std::bit_ceil(static_cast<std::size_t>(wanted)));
   const Data* data = source.offered_rows();
   while (true) {
-    assigner.set(now_.points, data != nullptr ? data->rows().rows() : samples);
-    Evaluation found = measure(assigner, source, samples, options.power, options.seed);
+    assigner.set(now_.points, data != nullptr ? data->size() : samples);
+    Evaluation found = measure(assigner, source, samples, options.power, options.seed, labels);
     if (data == nullptr || found.grid.weights().minCoeff() > 0) return found;
     const Stream rows = all_rows(*data);
     if (!refill_empty_cells(assigner, rows, assigner.cell_sums(rows), options.seed, now_.points))

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "checks.hpp"
+#include "sources/row_view.hpp"
 
 namespace quantree {
 namespace {
@@ -98,6 +99,7 @@ Stream even_draws(const Source& source, Size samples, std::uint64_t seed) {
             block.storage.resize(count * (source.dim() + 1));
             const auto points = span_of(block.storage.data() + count, count * source.dim());
             sobol->fill(number, points);
+            std::fill_n(block.storage.begin(), count, 0);
             source.from_unit_cube(points, span_of(block.storage.data(), count));
             block.points = rows_of(points, source.dim());
             block.weights = block.storage.data();
@@ -106,13 +108,15 @@ Stream even_draws(const Source& source, Size samples, std::uint64_t seed) {
           }};
 }
 
-Stream all_rows(const Data& data) {
-  return {data.rows().rows(), [&data](Size number, Block& block) {
+Stream all_rows(const Data& data, RowBounds* bounds) {
+  return {data.size(),
+          [&data](Size number, Block& block) {
             const Size first = number * kBlockSize;
             block.points =
-                rows_of(data.rows()).slice(first, first + samples_in(number, data.rows().rows()));
+                RowView(data).slice(first, first + samples_in(number, data.size()), block.storage);
             block.weights = data.weights().size() > 0 ? &data.weights()[first] : nullptr;
-          }};
+          },
+          bounds};
 }
 
 }  // namespace quantree

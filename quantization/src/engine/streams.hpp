@@ -21,9 +21,13 @@ struct Block {
   std::vector<double> storage;
 };
 
+class RowBounds;
+
 struct Stream {
   Size samples = 0;
   std::function<void(Size number, Block&)> fetch;
+  /// If set, what earlier passes over the same samples learned. It changes only their time.
+  RowBounds* bounds = nullptr;
 
   [[nodiscard]] Size blocks() const { return ceil_div(samples, kBlockSize); }
 };
@@ -40,10 +44,6 @@ Stream random_draws(const Source& source, Size samples, std::uint64_t seed);
 /// Weighted, randomly shifted Sobol points where the source offers them, and else random_draws.
 Stream even_draws(const Source& source, Size samples, std::uint64_t seed);
 
-Stream all_rows(const Data& data);
-
-inline double weight_of(const Data& data, Size row) {
-  return data.weights().size() > 0 ? data.weights()[row] : 1;
-}
+Stream all_rows(const Data& data, RowBounds* bounds = nullptr);
 
 }  // namespace quantree

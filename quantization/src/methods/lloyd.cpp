@@ -1,6 +1,6 @@
-#include "methods/lloyd.hpp"
-
 #include "engine/centres.hpp"
+#include "engine/optimizer.hpp"
+#include "engine/row_bounds.hpp"
 #include "starts/splitting.hpp"
 
 namespace quantree {
@@ -19,11 +19,7 @@ class Lloyd final : public Optimizer {
  public:
   using Optimizer::Optimizer;
 
-  Outcome step(Standing& now) override {
-    now.fraction = static_cast<double>(++step_) / static_cast<double>(steps_);
-    if (!descend(problem_, previous_, now)) return StopReason::converged;
-    return step_ == steps_ ? Outcome(StopReason::budget) : std::nullopt;
-  }
+  Outcome step(Standing& now) override;
 
   void transfer(Archive& archive, const Standing& now) override {
     if (archive.holds("plan.steps")) archive.count("plan.steps", steps_, 1);
@@ -38,46 +34,38 @@ class Lloyd final : public Optimizer {
  private:
   Size steps_ = kMostIterations[problem_.options.effort];
   Size step_ = 0;
-  BestGrid previous_;
+  BestGrid previous_;  ///< The grid before the last step.
+  std::optional<RowBounds> bounds_;
 };
 
-}  // namespace
-
-std::optional<double> lloyd_iteration(const Problem& problem, const Stream& stream,
-                                      const Data* data, Points& points) {
-  const auto& [source, options, assigner] = problem;
-  assigner.set(points, stream.samples);
-  const Pull pull = pull_of(assigner, stream, options.power);
-  if (data != nullptr && options.power != 2) {
-    move_to_p_centres(assigner, *data, options.power, points);
-  } else {
-    pull.sums.move_to_centroids(points.data());
-  }
-  if (refill_empty_cells(assigner, stream, pull.sums, options.seed, points)) return std::nullopt;
-  return pull.distortion;
-}
-
-bool descend(const Problem& problem, BestGrid& previous, Standing& now) {
-  const auto& [source, options, assigner] = problem;
+Outcome Lloyd::step(Standing& now) {
+  const auto& [source, options, assigner] = problem_;
+  now.fraction = static_cast<double>(++step_) / static_cast<double>(steps_);
   const Data* data = source.offered_rows();
-  const Stream stream = data != nullptr ? all_rows(*data)
+  if (data != nullptr && !bounds_) bounds_.emplace(data->size());
+  const Stream stream = data != nullptr ? all_rows(*data, &*bounds_)
                                         : random_draws(source, options.samples,
                                                        seed_for(options.seed, Purpose::training));
   Points before = now.points;
-  const auto distortion = lloyd_iteration(problem, stream, data, now.points);
-  if (!distortion) return true;
-  const double least_gain = data == nullptr      ? kLeastGainOnSample
-                            : options.power == 2 ? 0
-                                                 : kLeastGainOnCentres;
-  if (previous.points.rows() > 0 && *distortion >= previous.distortion * (1 - least_gain)) {
-    // A rise means that a Newton step towards p-centres overshot, or that rounding did.
-    if (*distortion > previous.distortion) now.points = previous.points;
-    return false;
+  assigner.set(now.points, stream.samples);
+  const auto [sums, distortion] = pull_of(assigner, stream, options.power);
+  move_to_centres(assigner, data, sums, options.power, now.points);
+  if (!refill_empty_cells(assigner, stream, sums, options.seed, now.points)) {
+    const double least_gain = data == nullptr      ? kLeastGainOnSample
+                              : options.power == 2 ? 0
+                                                   : kLeastGainOnCentres;
+    if (previous_.points.rows() > 0 && distortion >= previous_.distortion * (1 - least_gain)) {
+      // A rise means that a Newton step towards p-centres overshot, or that rounding did.
+      if (distortion > previous_.distortion) now.points = previous_.points;
+      return StopReason::converged;
+    }
+    previous_ = {std::move(before), distortion};
+    now.distortion = distortion;
   }
-  previous = {std::move(before), *distortion};
-  now.distortion = *distortion;
-  return true;
+  return step_ == steps_ ? Outcome(StopReason::budget) : std::nullopt;
 }
+
+}  // namespace
 
 MethodRow lloyd_method() {
   return {.method = Method::lloyd,

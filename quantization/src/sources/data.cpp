@@ -1,18 +1,70 @@
 #include <algorithm>
+#include <mutex>
 #include <numeric>
 
 #include "checks.hpp"
-#include "quantree/quantization/source.hpp"
+#include "sources/row_view.hpp"
 
 namespace quantree {
 
-Data::Data(Points rows, Vector weights) : rows_(std::move(rows)), weights_(std::move(weights)) {
-  if (rows_.rows() == 0) refuse("the data has no rows");
-  check_dim(dim());
-  check_coordinates(rows_of(rows_), "the data");
+struct Data::Storage {
+  std::shared_ptr<const void> owner;
+  Points rows;
+  std::once_flag filled;
+};
+
+Data::Data(Points rows, Vector weights) : storage_(std::make_shared<Storage>()) {
+  if (rows.rows() == 0) refuse("the data has no rows");
+  storage_->rows = std::move(rows);
+  doubles_ = rows_of(storage_->rows).flat();
+  check(storage_->rows.cols(), std::move(weights));
+}
+
+Data Data::view(std::span<const float> values, Size dim, Vector weights,
+                std::shared_ptr<const void> owner) {
+  Data data;
+  data.storage_ = std::make_shared<Storage>();
+  data.storage_->owner = std::move(owner);
+  data.floats_ = values;
+  data.check(dim, std::move(weights));
+  return data;
+}
+
+Data Data::view(std::span<const double> values, Size dim, Vector weights,
+                std::shared_ptr<const void> owner) {
+  Data data;
+  data.storage_ = std::make_shared<Storage>();
+  data.storage_->owner = std::move(owner);
+  data.doubles_ = values;
+  data.check(dim, std::move(weights));
+  return data;
+}
+
+const Points& Data::rows() const {
+  std::call_once(storage_->filled, [&] {
+    if (storage_->rows.size() > 0) return;
+    check_memory(8.0 * static_cast<double>(size_ * dim_), "a copy of the data");
+    storage_->rows.resize(size_, dim_);
+    RowView(*this).copy(0, size_, storage_->rows.data());
+  });
+  return storage_->rows;
+}
+
+void Data::check(Size dim, Vector weights) {
+  check_dim(dim);
+  const Size values = std::ssize(floats_) + std::ssize(doubles_);
+  if (values == 0) refuse("the data has no rows");
+  if (values % dim != 0)
+    refuse("the data has {} values, which are not whole rows of {}", values, dim);
+  dim_ = dim;
+  size_ = values / dim;
+  if (size_ > kMaxPoints) refuse("the data may have at most {} rows, not {}", kMaxPoints, size_);
+  check_coordinates(rows_of(doubles_, dim), "the data");
+  check_coordinates(floats_, dim, "the data");
+  weights_ = std::move(weights);
   if (weights_.size() == 0) return;
-  if (weights_.size() != rows_.rows()) {
-    refuse("the data has {} rows, but {} weights", rows_.rows(), weights_.size());
+  if (weights_.size() != size_) {
+    refuse("the data has {} rows, but {} weights", size_, weights_.size());
   }
   for (Size i = 0; i < weights_.size(); ++i) {
     if (!(weights_[i] >= 0 && weights_[i] <= kMaxCoordinate)) {
@@ -30,10 +82,10 @@ void Data::sample(Random& random, std::span<double> points) const {
     // The mass drawn is in (0, total], so a row without weight is never the first to reach it.
     const Size row =
         cumulative_.empty()
-            ? static_cast<Size>(random.uniform() * static_cast<double>(rows_.rows()))
+            ? static_cast<Size>(random.uniform() * static_cast<double>(size_))
             : std::ranges::lower_bound(cumulative_, (1 - random.uniform()) * cumulative_.back()) -
                   cumulative_.begin();
-    std::copy_n(&rows_(row, 0), dim(), point);
+    RowView(*this).copy(row, row + 1, point);
   }
 }
 

@@ -83,7 +83,7 @@ void grow(Assigner& assigner, const Source& source, Size size, std::uint64_t see
       return split_worst_cells(assigner, stream, count, round, points) > 0;
     };
     // A sample of the rows can miss the last few that differ from the points.
-    const bool sampled = data == nullptr || data->rows().rows() > samples;
+    const bool sampled = data == nullptr || data->size() > samples;
     if (sampled && split_on(random_draws(source, samples, round))) continue;
     if (data == nullptr || !split_on(all_rows(*data))) return;
   }

@@ -16,6 +16,7 @@ enum class Method {
   clvq,       ///< Competitive learning, one sample at a time.
   swap,       ///< For data: Lloyd, with moves that relocate points and single rows.
   newton,     ///< Exact, on the line with power 2, for a law that offers its density or box.
+  exact,      ///< The global optimum, for data of one column with power 2.
 };
 
 /// How much work to do. It is counted in samples and trials, never in seconds.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -143,17 +144,40 @@ class Data final : public Source {
   /// that are negative, not finite, all zero or not one per row.
   explicit Data(Points rows, Vector weights = {});
 
-  [[nodiscard]] const Points& rows() const { return rows_; }
+  /// Uses whole rows of `dim` values where they lie. They must not change, and must outlive the
+  /// result and its copies, which `owner` can see to. Floats give the results of the same values in
+  /// double. Throws as the constructor does.
+  static Data view(std::span<const float> values, Size dim, Vector weights = {},
+                   std::shared_ptr<const void> owner = {});
+  static Data view(std::span<const double> values, Size dim, Vector weights = {},
+                   std::shared_ptr<const void> owner = {});
+
+  /// The number of rows.
+  [[nodiscard]] Size size() const { return size_; }
+  /// The values, row after row. One of the two is empty.
+  [[nodiscard]] std::span<const float> floats() const { return floats_; }
+  [[nodiscard]] std::span<const double> doubles() const { return doubles_; }
+  /// For a view, the first call makes a copy in double, which is kept.
+  [[nodiscard]] const Points& rows() const;
   /// Empty when all are 1.
   [[nodiscard]] const Vector& weights() const { return weights_; }
 
   [[nodiscard]] std::string name() const override { return "data"; }
-  [[nodiscard]] Size dim() const override { return rows_.cols(); }
+  [[nodiscard]] Size dim() const override { return dim_; }
   void sample(Random& random, std::span<double> points) const override;
   [[nodiscard]] const Data* offered_rows() const override { return this; }
 
  private:
-  Points rows_;
+  struct Storage;
+
+  Data() = default;
+  void check(Size dim, Vector weights);
+
+  std::shared_ptr<Storage> storage_;
+  std::span<const float> floats_;
+  std::span<const double> doubles_;
+  Size size_ = 0;
+  Size dim_ = 0;
   Vector weights_;
   std::vector<double> cumulative_;
 };

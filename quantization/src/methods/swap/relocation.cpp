@@ -4,99 +4,116 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/centres.hpp"
 #include "seeding.hpp"
 #include "small_scan.hpp"
-#include "stopwatch.hpp"
 
 namespace quantree {
 namespace {
 
+/// Cells that a trial may reshape: the neighbours of the point's old place and of its new one. More
+/// let the move take fuller effect, at a cost that grows with their square.
+constexpr Size kRelocationCells = 16;
 /// In one trial. More let a slow gain show, and waste longer on a move that fails.
 constexpr int kMaxLloydSteps = 12;
-/// Smaller relative gains are left to the Lloyd steps on the whole table.
+constexpr double kUsualLloydSteps = 5;
+/// Smaller relative gains are left to the passes over the whole table.
 constexpr double kLeastGain = 3e-4;
 /// A trial is given up when this many more steps like its last would not make it pay.
 constexpr double kHopefulSteps = 4;
+/// Trials run side by side from one state, and are kept in a fixed order unless an earlier one took
+/// their cells. A round has one for so many cells: more keep more threads busy, and clash more.
+constexpr Size kCellsPerTrial = 16;
+constexpr Size kLeastTrialsAbreast = 4;
 
-class Relocator {
+double step_work(double rows, Size sites, Size dim) {
+  return rows * (0.1 * static_cast<double>(sites * (dim + 1)) + 0.6 * static_cast<double>(dim) + 4);
+}
+
+double ranking_work(Size size, Size dim) {
+  return static_cast<double>(size) * (8 + 0.5 * static_cast<double>(dim)) + 2000;
+}
+
+class Trial {
  public:
-  Relocator(const Data& data, const std::vector<std::int32_t>& labels, Random& random,
-            Points& points)
-      : data_(data),
-        rows_(rows_of(data.rows())),
-        random_(random),
-        points_(points),
-        cells_(points.rows()) {
-    for (std::int32_t row = 0; row < rows_.count; ++row) {
-      if (weight_of(data, row) == 0) continue;
-      Cell& cell = cells_[labels[row]];
-      cell.rows.push_back(row);
-      cell.weight += weight_of(data, row);
-      cell.error += error_of(row, labels[row]);
-    }
-  }
+  Trial(const RowView& table, double power, Grouping& groups)
+      : table_(table), power_(power), groups_(groups) {}
 
-  [[nodiscard]] double mean_error() const {
-    double sum = 0;
-    for (const Cell& cell : cells_) sum += cell.error;
-    return sum / static_cast<double>(cells_.size());
-  }
-
-  void try_one(double allowance) {
+  /// Only reads the groups.
+  void run(Random random, double mean_allowance) {
+    pays_ = false;
+    work_ = ranking_work(std::ssize(groups_), table_.dim());
     chosen_.clear();
-    const Size mover = choose_mover();
-    add_neighbors(&points_(mover, 0), mover);
+    const auto any_cell = [&] { return static_cast<Size>(random() % groups_.size()); };
+    const Size mover =
+        std::ranges::min({any_cell(), any_cell()}, {}, [&](Size cell) { return missed_by(cell); });
+    add_neighbors(groups_[mover].centre.data(), mover);
     // Half the moves go to a neighbour, which rearranges a region instead of thinning it.
-    const Size target = random_() % 2 == 0
-                            ? chosen_[random_() % chosen_.size()]
+    const Size target = random() % 2 == 0
+                            ? chosen_[random() % chosen_.size()]
                             : std::ranges::max({any_cell(), any_cell(), any_cell()}, {},
-                                               [&](Size cell) { return cells_[cell].error; });
-    masses_.clear();
-    for (const std::int32_t row : cells_[target].rows) masses_.push_back(error_of(row, target));
-    const Size drawn = draw_by_mass(masses_, random_);
+                                               [&](Size cell) { return groups_[cell].error; });
+    weights_.clear();
+    for (const std::int32_t row : groups_[target].rows)
+      weights_.push_back(table_.weight(row) *
+                         powered(table_.distance(row, groups_[target].centre.data()), power_));
+    const Size drawn = draw_by_mass(weights_, random);
     if (drawn < 0) return;
-    const double* destination = rows_[cells_[target].rows[drawn]];
-    add_neighbors(destination, target);
+    std::vector<double> destination(table_.dim());
+    table_.copy(groups_[target].rows[drawn], groups_[target].rows[drawn] + 1, destination.data());
+    add_neighbors(destination.data(), target);
 
-    double limit = allowance;
+    double before = 0;
     members_.clear();
     sites_.clear();
     for (const Size cell : chosen_) {
-      limit += cells_[cell].error;
-      members_.insert(members_.end(), cells_[cell].rows.begin(), cells_[cell].rows.end());
-      const double* site = cell == mover ? destination : &points_(cell, 0);
-      sites_.insert(sites_.end(), site, site + rows_.dim);
+      before += groups_[cell].error;
+      members_.insert(members_.end(), groups_[cell].rows.begin(), groups_[cell].rows.end());
+      const std::vector<double>& site = cell == mover ? destination : groups_[cell].centre;
+      sites_.insert(sites_.end(), site.begin(), site.end());
     }
-    if (settle_below(limit)) accept();
+    // One that only found its way back must not stand in the way of others.
+    pays_ = settle_below(before - mean_allowance * std::log(1 - random.uniform())) &&
+            std::abs(sums_.total_error() - before) > 1e-9 * before;
+  }
+
+  [[nodiscard]] double work() const { return work_; }
+
+  /// `taken` marks the cells that have changed since the trial ran.
+  void keep_if_it_pays(std::vector<bool>& taken) {
+    if (!pays_ || std::ranges::any_of(chosen_, [&](Size cell) { return taken[cell]; })) return;
+    for (Size i = 0; i < std::ssize(chosen_); ++i) {
+      taken[chosen_[i]] = true;
+      RowGroup& group = groups_[chosen_[i]];
+      group.rows.clear();
+      group.mass = 0;
+      group.error = sums_.error(i);
+      std::copy_n(&sites_[i * table_.dim()], table_.dim(), group.centre.begin());
+    }
+    for (Size i = 0; i < std::ssize(members_); ++i) {
+      RowGroup& group = groups_[chosen_[scan_.cells()[i]]];
+      group.rows.push_back(members_[i]);
+      group.mass += table_.weight(members_[i]);
+    }
   }
 
  private:
-  struct Cell {
-    std::vector<std::int32_t> rows;
-    double weight = 0;
-    double error = 0;
-  };
-
-  Size any_cell() { return static_cast<Size>(random_() % cells_.size()); }
-
-  [[nodiscard]] double error_of(std::int32_t row, Size cell) const {
-    return weight_of(data_, row) * squared_distance(rows_[row], &points_(cell, 0), rows_.dim);
-  }
-
+  /// Leaves the `count` cells nearest to a place in `ranked_`, nearest first.
   void rank_cells(const double* from, Size count) {
-    ranked_.resize(cells_.size());
-    for (Size cell = 0; cell < std::ssize(cells_); ++cell) {
-      ranked_[cell] = {squared_distance(from, &points_(cell, 0), rows_.dim), cell};
+    ranked_.assign(count, {std::numeric_limits<double>::infinity(), 0});
+    for (Size cell = 0; cell < std::ssize(groups_); ++cell) {
+      const double distance = quick_distance(from, groups_[cell].centre.data(), table_.dim());
+      if (distance >= ranked_.back().first) continue;
+      ranked_.back() = {distance, cell};
+      for (Size i = count - 1; i > 0 && ranked_[i].first < ranked_[i - 1].first; --i)
+        std::swap(ranked_[i], ranked_[i - 1]);
     }
-    std::partial_sort(ranked_.begin(), ranked_.begin() + count, ranked_.end());
   }
 
-  /// Of two cells, the one that would cost less to merge into its nearest neighbour.
-  Size choose_mover() {
-    return std::ranges::min({any_cell(), any_cell()}, {}, [&](Size cell) {
-      rank_cells(&points_(cell, 0), 2);
-      return cells_[cell].weight * ranked_[1].first;
-    });
+  /// About what it would cost to merge a cell into its nearest neighbour.
+  double missed_by(Size cell) {
+    rank_cells(groups_[cell].centre.data(), 2);
+    return groups_[cell].mass * powered(ranked_[1].first, power_);
   }
 
   void add_neighbors(const double* place, Size own) {
@@ -104,53 +121,49 @@ class Relocator {
       if (std::ranges::find(chosen_, cell) == chosen_.end()) chosen_.push_back(cell);
     };
     add(own);
-    const Size count = std::min(kRelocationCells / 2, std::ssize(cells_));
-    rank_cells(place, count);
-    for (Size i = 0; i < count; ++i) add(ranked_[i].second);
+    rank_cells(place, std::min(kRelocationCells / 2, std::ssize(groups_)));
+    for (const auto& [distance, cell] : ranked_) add(cell);
   }
 
   /// Lloyd's algorithm on the chosen cells. Gives up once its gains are too small to reach `limit`.
   bool settle_below(double limit) {
-    const Rows local = gather(rows_, members_, coordinates_);
-    weights_.clear();
-    for (const std::int32_t row : members_) weights_.push_back(weight_of(data_, row));
+    const Size dim = table_.dim();
+    coordinates_.resize(members_.size() * dim);
+    weights_.resize(members_.size());
+    for (Size i = 0; i < std::ssize(members_); ++i) {
+      table_.copy(members_[i], members_[i] + 1, &coordinates_[i * dim]);
+      weights_[i] = table_.weight(members_[i]);
+    }
+    const Rows local = rows_of(coordinates_, dim);
+    const Rows sites = rows_of(sites_, dim);
     scan_.load(local);
-    const Rows sites = rows_of(sites_, rows_.dim);
     double before = std::numeric_limits<double>::infinity();
     for (int step = 1;; ++step) {
+      work_ += step_work(static_cast<double>(local.count), sites.count, dim);
       scan_.assign(sites);
-      sums_.reset(sites.count, sites.dim);
+      // These weights make the sums those of distance^p, and their centroid a step to the p-centre.
+      for (Size i = 0; i < local.count && power_ != 2; ++i)
+        weights_[i] =
+            table_.weight(members_[i]) * reweighting(scan_.squared_distances()[i], power_);
+      sums_.reset(sites.count, dim);
       sums_.add(sites, {local, scan_.cells(), scan_.squared_distances(), weights_.data()});
       const double error = sums_.total_error();
       const double gain = std::exchange(before, error) - error;
-      if (error - kHopefulSteps * gain > limit) return false;
+      if (!(error - kHopefulSteps * gain <= limit)) return false;
       if (step == kMaxLloydSteps || gain <= kLeastGain * error) return error < limit;
+      for (Size i = 0; i < sites.count && power_ > 2; ++i)
+        sums_.set_weight(i, sums_.weight(i) * (power_ - 1));
       sums_.move_to_centroids(sites_.data());
     }
   }
 
-  void accept() {
-    for (Size i = 0; i < std::ssize(chosen_); ++i) {
-      Cell& cell = cells_[chosen_[i]];
-      cell.rows.clear();
-      cell.weight = sums_.weight(i);
-      cell.error = sums_.error(i);
-      std::copy_n(&sites_[i * rows_.dim], rows_.dim, &points_(chosen_[i], 0));
-    }
-    for (Size i = 0; i < std::ssize(members_); ++i)
-      cells_[chosen_[scan_.cells()[i]]].rows.push_back(members_[i]);
-  }
-
-  const Data& data_;
-  Rows rows_;
-  Random& random_;
-  Points& points_;
-  std::vector<Cell> cells_;
-
-  // The current trial.
+  const RowView& table_;
+  double power_;
+  Grouping& groups_;
+  bool pays_ = false;
+  double work_ = 0;
   std::vector<Size> chosen_;
   std::vector<std::pair<double, Size>> ranked_;
-  std::vector<double> masses_;
   std::vector<std::int32_t> members_;
   std::vector<double> coordinates_;
   std::vector<double> weights_;
@@ -161,52 +174,31 @@ class Relocator {
 
 }  // namespace
 
-void relocate(const Data& data, const std::vector<std::int32_t>& labels, Size trials,
-              double temperature, Random& random, Points& points) {
-  if (points.rows() < 2) return;
-  Relocator relocator(data, labels, random, points);
-  const double scale = temperature * relocator.mean_error();
-  for (Size i = 0; i < trials; ++i) relocator.try_one(-scale * std::log(1 - random.uniform()));
+double trial_work(Size rows, Size size, Size dim) {
+  const Size cells = std::min(kRelocationCells, size);
+  return ranking_work(size, dim) +
+         kUsualLloydSteps *
+             step_work(static_cast<double>(rows * cells) / static_cast<double>(size), cells, dim);
 }
 
-void move_single_rows(Assigner& assigner, const Data& data, Points& points) {
-  constexpr int kMaxPasses = 100;
-  const Rows rows = rows_of(data.rows());
-  const Size k = std::min<Size>(3, points.rows());
-  assigner.set(points);
-  const CellSums sums = assigner.cell_sums(all_rows(data));
-  const Stopwatch watch;
-  const Matrix<std::int32_t> near =
-      assigner.index().nearest(data.rows(), k, assigner.threads().count()).indices;
-  assigner.record(rows.count, watch.seconds());
-  sums.move_to_centroids(points.data());
-  std::vector<double> masses(points.rows());
-  for (Size cell = 0; cell < points.rows(); ++cell) masses[cell] = sums.weight(cell);
-  Eigen::VectorXi labels = near.col(0);
-
-  // What the sum of squares gains when a row of this weight, or of minus this weight, joins a cell.
-  const auto cost = [&](Size row, double weight, Size cell) {
-    return weight * masses[cell] / (masses[cell] + weight) *
-           squared_distance(rows[row], &points(cell, 0), rows.dim);
-  };
-  const auto join = [&](Size row, double weight, Size cell) {
-    masses[cell] += weight;
-    for (Size j = 0; j < rows.dim; ++j)
-      points(cell, j) += weight / masses[cell] * (rows[row][j] - points(cell, j));
-  };
-  for (int pass = 0, moves = 1; pass < kMaxPasses && std::exchange(moves, 0) > 0; ++pass) {
-    for (Size row = 0; row < rows.count; ++row) {
-      const double weight = weight_of(data, row);
-      for (const std::int32_t cell : span_of(&near(row, 0), k)) {
-        // A row that is all but the whole of its cell stays, as the rest would be rounding.
-        if (weight == 0 || cell == labels[row] || masses[labels[row]] < weight * (1 + 1e-6))
-          continue;
-        if (cost(row, weight, cell) * (1 + 1e-12) + cost(row, -weight, labels[row]) >= 0) continue;
-        join(row, -weight, std::exchange(labels[row], cell));
-        join(row, weight, cell);
-        ++moves;
-      }
+void relocate(const RowView& table, double power, TrialBudget budget, double temperature,
+              std::uint64_t seed, const Threads& threads, Grouping& groups) {
+  const Size size = std::ssize(groups);
+  if (size < 2) return;
+  double allowance = 0;
+  for (const RowGroup& group : groups)
+    allowance += temperature * group.error / static_cast<double>(size);
+  std::vector<Trial> trials(std::max(kLeastTrialsAbreast, size / kCellsPerTrial),
+                            Trial(table, power, groups));
+  for (Size done = 0; done < budget.trials && budget.work > 0;) {
+    const Size count = std::min(std::ssize(trials), budget.trials - done);
+    threads.for_each(count, [&](Size i) { trials[i].run(Random(seed, done + i), allowance); });
+    std::vector<bool> taken(size);
+    for (Trial& trial : std::span(trials).first(count)) {
+      trial.keep_if_it_pays(taken);
+      budget.work -= trial.work();
     }
+    done += count;
   }
 }
 

@@ -1,191 +1,288 @@
-// k-means for data: rounds of relocation under a falling temperature, each ending in Lloyd's and
-// Hartigan's moves. A large table is stood for by a sample, then by mini-batches, and only last by
-// all its rows.
+// k-means for data. The points are arranged on a summary of the table, by splitting and merging
+// groups and by trial moves. They are then fitted to ever larger samples, and last to all the rows.
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "engine/centres.hpp"
-#include "methods/lloyd.hpp"
-#include "methods/swap/relocation.hpp"
+#include "methods/swap/dividing.hpp"
+#include "methods/swap/importance.hpp"
+#include "methods/swap/merging.hpp"
+#include "methods/swap/plan.hpp"
+#include "methods/swap/polish.hpp"
+#include "sources/subsets.hpp"
 #include "starts/splitting.hpp"
+#include "starts/start_order.hpp"
 
 namespace quantree {
 namespace {
 
-/// Temperatures in a round. More follow the cooling closely, and each ends in Lloyd steps.
-constexpr Size kStepsPerRound = 16;
 /// In mean errors of a cell. Hot enough to rearrange a region, and in the end too cold to.
 constexpr double kFirstTemperature = 0.1;
 constexpr double kLastTemperature = 0.004;
-/// Rows per point in the sample of a long table. More stand better for it, and slow each trial.
-constexpr ByEffort<Budget> kSample{{64, 20'000}, {256, 20'000}, {1024, 20'000}};
-/// Trials, in multiples of what finds a good arrangement. More find a better one, ever more rarely.
-constexpr ByEffort<double> kThoroughness{0.1, 1.0, 150.0};
-/// The coordinates that all trials may compare, which bounds their time on wide or long tables.
-constexpr ByEffort<double> kMostWork{3e8, 3e9, 1e11};
-/// Lloyd steps at the ends of a round, and between its temperatures. More judge a grid more fairly.
-constexpr ByEffort<Size> kLloydStepsAtEnds{8, 40, 100};
-constexpr Size kLloydStepsBetween = 6;
-/// The last steps of a round, which are close enough to the best to be worth Hartigan's moves.
-constexpr ByEffort<Size> kFinishedSteps{1, 2, 8};
-/// Mini-batches undo the fit to the sample for less than a pass costs. Each is kBatchPerSample
-/// samples long, and a point remembers about the latest one in kBatchMemory of them.
-constexpr Size kMiniBatches = 24;
-constexpr Size kBatchPerSample = 4;
-constexpr double kBatchMemory = 6;
-/// Final passes over a sampled table, each of which gains less than the last, and over any other.
-constexpr ByEffort<Size> kLongPasses{2, 20, 300};
-constexpr ByEffort<Size> kShortPasses{50, 1000, 1000};
+/// A summary is drawn again, at the cost of a pass, if the rough centres that it came from have
+/// this many times the error of its own: the rows that they missed may have hidden others.
+constexpr double kMisleadingError = 4;
+constexpr Size kMostSummaries = 4;
+/// Plain draws that the first rough centres come from. More make their cells more even.
+constexpr Size kDrawsPerRoughCell = 8;
 
-struct SwapPlan {
-  Size rows;  ///< Those that relocation sees.
-  Size rounds;
-  Size trials_per_step;
-  Size passes;
-};
+/// A start's first regrouping adds this share of the groups, and each later one less by a factor.
+/// More carry a point farther, and disturb more that was good.
+constexpr double kFirstRegrouped = 0.35;
+constexpr double kRegroupedDecay = 0.8;
+/// While they gain, a start may take this many times its least regroupings.
+constexpr Size kMostRegroupings = 3;
 
-SwapPlan plan_for(const OptimizeOptions& options, const Data& data) {
-  const auto size = static_cast<double>(options.size);
-  const Size sample = kSample[options.effort].for_size(options.size);
-  const bool sampled = data.rows().rows() > 2 * sample;
-  const Size rows = sampled ? sample : data.rows().rows();
-  // The coordinates that one trial compares, and how many trials the effort can pay for.
-  const double cells = std::min<double>(kRelocationCells, size);
-  const double work = (static_cast<double>(rows) / size * cells * (cells + 8) + 8 * size) *
-                      static_cast<double>(data.dim() + 1);
-  const double trials = std::min(
-      kThoroughness[options.effort] * std::min(11 * std::pow(size, 1.5), std::pow(size, 3) / 20),
-      kMostWork[options.effort] / work);
-  const double per_round = std::min(trials, 40 * std::pow(size, 1.5));
-  return {rows, std::lround(trials / per_round), 1 + static_cast<Size>(per_round) / kStepsPerRound,
-          (sampled ? kLongPasses : kShortPasses)[options.effort]};
-}
+/// The samples of the polish follow the last.
+enum SwapStage : Size { kSummarising, kRegrouping, kRelocating, kFinishing, kPolishing };
 
-/// Lloyd's algorithm for squares, for up to `steps` steps. Returns the last distortion it saw.
-double converge(const Problem& problem, const Data& data, Size steps, Points& points) {
-  const OptimizeOptions squares{.seed = problem.options.seed};
-  double least = std::numeric_limits<double>::infinity();
-  for (Size step = 0; step < steps; ++step) {
-    const auto distortion =
-        lloyd_iteration({data, squares, problem.assigner}, all_rows(data), &data, points);
-    if (distortion && *distortion >= least * (1 - 1e-9)) break;
-    least = distortion.value_or(least);
-  }
-  return least;
-}
-
-/// Its stages are the rounds, then the mini-batches, then the passes.
 class Swap final : public Optimizer {
  public:
   explicit Swap(const Problem& problem)
       : Optimizer(problem),
-        data_(*problem.source.offered_rows()),
-        plan_(plan_for(problem.options, data_)) {}
+        table_(merge_equal_rows(*problem.source.offered_rows())
+                   .value_or(*problem.source.offered_rows())),
+        plan_(plan_swap(table_, problem.source.offered_rows()->size(), problem.options)),
+        start_(problem.options.start) {}
 
-  Outcome step(Standing& now) override {
-    if (clock_.stage < plan_.rounds) {
-      take_round_step(now);
-    } else if (clock_.stage == plan_.rounds) {
-      take_mini_batch(now);
-    } else {
-      now.fraction += (1 - now.fraction) / static_cast<double>(plan_.passes - clock_.step);
-      clock_.advance(false);
-      if (!descend(problem_, best_, now)) return StopReason::converged;
-      if (clock_.step == plan_.passes) return StopReason::budget;
+  Points begin() override {
+    if (plan_.summary_rows > 0) {
+      Points draws(kDrawsPerRoughCell * plan_.rough_cells, table_.dim());
+      Random random(seed_for(problem_.options.seed, Purpose::start));
+      table_.sample(random, span_of(draws.data(), draws.size()));
+      rough_ = roughly(Data(std::move(draws)));
     }
-    return {};
+    if (start_.rows() > 0) return Optimizer::begin();
+    return plan_.summary_rows > 0 ? rough_.topRows(1) : divided(table_);
   }
 
-  void transfer(Archive& archive, const Standing& now) override {
-    if (archive.holds("plan.rows")) {
-      archive.count("plan.rows", plan_.rows, 1, data_.rows().rows());
-      archive.count("plan.rounds", plan_.rounds, 1, kMaxPoints);
-      archive.count("plan.trials_per_step", plan_.trials_per_step);
-      archive.count("plan.passes", plan_.passes, 1);
-    }
-    archive.count("stage", clock_.stage, 0, plan_.rounds + 1);
-    archive.count("step", clock_.step, 0,
-                  clock_.stage < plan_.rounds    ? kStepsPerRound
-                  : clock_.stage == plan_.rounds ? kMiniBatches - 1
-                                                 : plan_.passes - (now.ending ? 0 : 1));
-    best_.transfer(archive, problem_);
-  }
-
+  Outcome step(Standing& now) override;
+  void transfer(Archive& archive, const Standing& now) override;
   void salvage(Points& points, Size samples) override {
     best_.restore_if_better(problem_, points, samples);
   }
 
  private:
-  [[nodiscard]] bool sampled() const { return plan_.rows < data_.rows().rows(); }
-
-  void take_round_step(Standing& now) {
-    const auto& [source, options, assigner] = problem_;
-    now.fraction +=
-        (sampled() ? 0.5 : 0.95) / static_cast<double>(plan_.rounds * (kStepsPerRound + 1));
-    if (sampled()) {
-      Points sample(plan_.rows,
-                    data_.dim());  // Drawn again, so that a checkpoint need not hold it.
-      Random random(seed_for(options.seed, Purpose::judging));
-      data_.sample(random, span_of(sample.data(), sample.size()));
-      relocate_on(Data(std::move(sample)), now);
-    } else {
-      relocate_on(data_, now);
-    }
-    clock_.advance(clock_.step == kStepsPerRound);
-    if (clock_.stage < plan_.rounds) return;
-    now.points = std::exchange(best_.points, {});
-    // The sample may have lacked the rare rows that the last points need.
-    grow(assigner, source, options.size, options.seed, now.points);
-    if (!sampled()) {
-      move_single_rows(assigner, data_, now.points);
-      clock_.advance(true);
-    }
+  [[nodiscard]] const Threads& threads() const { return problem_.assigner.threads(); }
+  [[nodiscard]] double power() const { return problem_.options.power; }
+  [[nodiscard]] std::uint64_t seed() const {
+    return Random(seed_for(problem_.options.seed, Purpose::training, clock_.stage), clock_.step)();
   }
+  [[nodiscard]] Size last_stage() const { return kPolishing + plan_.middle_samples; }
+  [[nodiscard]] Size most_regroupings() const { return kMostRegroupings * plan_.regrouping.passes; }
+  [[nodiscard]] Size steps_in(Size stage) const;
+  [[nodiscard]] Size rows_in(Size stage) const;
+  /// The rows that this stage works on.
+  const Data& rows();
 
-  /// Step 0 of a round relocates nothing, so that the start itself is a candidate.
-  void relocate_on(const Data& rows, Standing& now) {
-    const auto& [source, options, assigner] = problem_;
-    if (clock_.step > 0) {
-      const double time = static_cast<double>(clock_.step - 1) / (kStepsPerRound - 1);
-      Random random(seed_for(options.seed, Purpose::training, clock_.stage), clock_.step);
-      assigner.set(now.points);
-      relocate(rows, labels_of(assigner, rows), plan_.trials_per_step,
-               kFirstTemperature * std::pow(kLastTemperature / kFirstTemperature, time), random,
-               now.points);
-    } else if (best_.points.rows() > 0) {
-      now.points = best_.points;
-    }
-    if (clock_.step > kStepsPerRound - kFinishedSteps[options.effort])
-      move_single_rows(assigner, rows, now.points);
-    now.distortion = converge(
-        problem_, rows,
-        clock_.step % kStepsPerRound == 0 ? kLloydStepsAtEnds[options.effort] : kLloydStepsBetween,
-        now.points);
-    best_.offer(now.points, now.distortion);
+  Points roughly(const Data& rows) {
+    return centres_of(divide_table(RowView(rows), power(), plan_.rough_cells, seed(), threads()));
   }
+  Points divided(const Data& rows);
+  Grouping settled(const Points& points);
+  /// Each returns whether its stage has more to do.
+  bool summarise(Standing& now);
+  bool regroup(Standing& now);
+  bool try_moves(Standing& now);
+  bool finish(Standing& now);
 
-  /// Moves each point to the running mean of its samples over the latest few batches.
-  void take_mini_batch(Standing& now) {
-    const auto& [source, options, assigner] = problem_;
-    assigner.set(now.points, kBatchPerSample * plan_.rows);
-    const CellSums sums =
-        assigner.cell_sums(random_draws(source, kBatchPerSample * plan_.rows,
-                                        seed_for(options.seed, Purpose::batches, clock_.step)));
-    Points centroids = now.points;
-    sums.move_to_centroids(centroids.data());
-    now.points +=
-        (centroids - now.points) / std::max(1.0, static_cast<double>(clock_.step) / kBatchMemory);
-    now.fraction += 0.1 / kMiniBatches;
-    clock_.advance(clock_.step + 1 == kMiniBatches);
-  }
-
-  const Data& data_;
+  Data table_;
   SwapPlan plan_;
+  Points start_;
   StageClock clock_;
+  StageClock starts_;  ///< The start in hand, and its regroupings so far.
+  Points rough_;  ///< The centres that the samples are drawn by, so that a checkpoint need not hold
+                  ///< those.
   BestGrid best_;
+  Polish polish_;
+
+  std::optional<ImportanceSample> drawn_;
+  std::optional<std::pair<Size, Data>> sample_;
 };
+
+Size Swap::steps_in(Size stage) const {
+  if (stage == kSummarising) return plan_.summary_rows > 0 ? kMostSummaries : 0;
+  if (stage == kRegrouping) return plan_.starts * (most_regroupings() + 1);
+  if (stage == kRelocating) return plan_.rounds * plan_.temperatures;
+  return std::max<Size>(
+      1, stage == kFinishing ? plan_.finishing.passes
+                             : plan_.polish_before(std::max<Size>(0, last_stage() - stage)).passes);
+}
+
+Size Swap::rows_in(Size stage) const {
+  if (stage < kFinishing) return plan_.summary_rows > 0 ? plan_.summary_rows : table_.size();
+  if (stage == kFinishing) return plan_.finishing_rows;
+  Size count = table_.size();
+  for (; stage < last_stage(); ++stage) count /= kSampleGrowth;
+  return count;
+}
+
+const Data& Swap::rows() {
+  const Size count = rows_in(clock_.stage);
+  if (count == table_.size()) {
+    drawn_.reset();
+    sample_.reset();
+    return table_;
+  }
+  if (!drawn_) {
+    Size most = 0;
+    for (Size stage = 0; stage < last_stage(); ++stage)
+      most = std::max(most, rows_in(stage) % table_.size());
+    drawn_.emplace(problem_, table_, rough_, plan_.summary_rows, most);
+  }
+  if (!sample_ || sample_->first != count) sample_.emplace(count, drawn_->of_size(count));
+  return sample_->second;
+}
+
+/// Cutting too finely and merging back mends the early cuts that ran through a cluster.
+Points Swap::divided(const Data& rows) {
+  const Size size = problem_.options.size;
+  Grouping fine =
+      divide_table(RowView(rows), power(), size + plan_.extra_groups, seed(), threads());
+  if (plan_.sketch_trials == 0 || std::ssize(fine) <= size)
+    return merge_groups(problem_.assigner, power(), std::move(fine), size);
+  // The groups, each as one heavy row, are a sketch on which a trial costs next to nothing.
+  Vector masses(fine.size());
+  std::ranges::transform(fine, masses.begin(), &RowGroup::mass);
+  const Data sketch(centres_of(fine), masses / masses.maxCoeff());
+  Grouping groups =
+      settle_rows(problem_.assigner, sketch,
+                  merge_groups(problem_.assigner, power(), std::move(fine), size), plan_.settling);
+  relocate(RowView(sketch), 2, {plan_.sketch_trials, std::numeric_limits<double>::infinity()}, 0,
+           seed(), Threads(1), groups);
+  return centres_of(settle_rows(problem_.assigner, sketch, centres_of(groups), plan_.settling));
+}
+
+Grouping Swap::settled(const Points& points) {
+  const auto& [source, options, assigner] = problem_;
+  const Data& data = rows();
+  if (options.power == 2) return settle_rows(assigner, data, points, plan_.settling);
+  Points centres = points;
+  assigner.rebuild(centres, data.size());
+  move_to_p_centres(assigner, data, options.power, centres);
+  assigner.set(centres, data.size());
+  const RowView table(data);
+  Grouping groups = group_rows(table, labels_of(assigner, data), centres);
+  threads().for_each(centres.rows(), [&](Size i) {
+    for (const std::int32_t row : groups[i].rows) groups[i].mass += table.weight(row);
+    groups[i].find_error(table, options.power);
+  });
+  return groups;
+}
+
+bool Swap::summarise(Standing& now) {
+  const Data summary = rows();
+  const Points fresh = divided(summary);
+  if (start_.rows() == 0) now.points = fresh;
+  const Problem on_summary{summary, problem_.options, problem_.assigner};
+  now.distortion = judge(on_summary, fresh, 0);
+  if (clock_.step + 1 == kMostSummaries ||
+      judge(on_summary, rough_, 0) <= kMisleadingError * now.distortion)
+    return false;
+  rough_ = roughly(summary);
+  drawn_.reset();
+  sample_.reset();
+  return true;
+}
+
+bool Swap::regroup(Standing& now) {
+  Grouping groups = settled(now.points);
+  const double before = std::exchange(now.distortion, distortion_of(groups));
+  best_.offer(centres_of(groups), now.distortion);
+  const Size done = starts_.step;
+  const bool spent =
+      done == most_regroupings() || (done >= plan_.regrouping.passes &&
+                                     now.distortion >= before * (1 - plan_.regrouping.least_gain));
+  starts_.advance(spent);
+  if (starts_.stage >= plan_.starts) {
+    now.points = best_.points;
+    return false;
+  }
+  if (spent) {
+    now.points = divided(rows());
+    return true;
+  }
+  const Size size = problem_.options.size;
+  const double added =
+      kFirstRegrouped * std::pow(kRegroupedDecay, done) * static_cast<double>(size);
+  add_groups(RowView(rows()), power(), size - std::ssize(groups) + std::lround(std::ceil(added)),
+             seed(), threads(), groups);
+  now.points = merge_groups(problem_.assigner, power(), settled(centres_of(groups)), size);
+  return true;
+}
+
+bool Swap::try_moves(Standing& now) {
+  Grouping groups = settled(now.points);
+  now.distortion = distortion_of(groups);
+  const Size step = clock_.step % plan_.temperatures;
+  // A round starts from the best grid.
+  if (!best_.offer(centres_of(groups), now.distortion) && step == 0) groups = settled(best_.points);
+  const double heat = static_cast<double>(plan_.temperatures - 1 - step) / (kMostTemperatures - 1);
+  relocate(RowView(rows()), power(), plan_.trials,
+           kLastTemperature * std::pow(kFirstTemperature / kLastTemperature, heat), seed(),
+           threads(), groups);
+  now.points = centres_of(groups);
+  if (clock_.step + 1 < steps_in(kRelocating)) return true;
+  groups = settled(now.points);
+  best_.offer(centres_of(groups), distortion_of(groups));
+  now.points = best_.points;
+  return false;
+}
+
+bool Swap::finish(Standing& now) {
+  best_ = {};
+  const Grouping groups = settled(now.points);
+  const double before = std::exchange(now.distortion, distortion_of(groups));
+  now.points = centres_of(groups);
+  const bool other_rows = clock_.step == 0 && rows_in(kFinishing) != rows_in(kRegrouping);
+  return other_rows || now.distortion < before * (1 - plan_.finishing.least_gain);
+}
+
+Outcome Swap::step(Standing& now) {
+  const auto& [source, options, assigner] = problem_;
+  while (steps_in(clock_.stage) == 0) clock_.advance(true);
+  const Size stage = clock_.stage;
+  const bool more = stage == kSummarising  ? summarise(now)
+                    : stage == kRegrouping ? regroup(now)
+                    : stage == kRelocating ? try_moves(now)
+                    : stage == kFinishing
+                        ? finish(now)
+                        : polish_.step(problem_, rows(), clock_.step,
+                                       plan_.polish_before(last_stage() - stage), now);
+  const Size steps = steps_in(stage);
+  const bool over = !more || clock_.step + 1 == steps;
+  clock_.advance(over);
+  now.fraction = (static_cast<double>(clock_.stage) +
+                  static_cast<double>(clock_.step) / static_cast<double>(steps)) /
+                 static_cast<double>(last_stage() + 1);
+  // A sample may have lacked the rare rows that the last points need.
+  if (over && clock_.stage == last_stage())
+    grow(assigner, table_, options.size, options.seed, now.points);
+  if (clock_.stage <= last_stage()) return {};
+  if (start_.rows() > 0) now.points = in_order_of(start_, now.points, assigner);
+  // What was better on a summary may be worse on the table. The start is then polished instead.
+  if (plan_.summary_rows > 0 && start_.rows() == now.points.rows() &&
+      judge(problem_, start_, 0) < judge(problem_, now.points, 0)) {
+    now.points = std::exchange(start_, {});
+    clock_ = {last_stage(), 0};
+    return {};
+  }
+  return more ? StopReason::budget : StopReason::converged;
+}
+
+void Swap::transfer(Archive& archive, const Standing& now) {
+  const Size size = problem_.options.size;
+  plan_.transfer(archive, table_.size());
+  archive.matrix("start", start_, 0, size, table_.dim());
+  archive.count("stage", clock_.stage, 0, last_stage() + (now.ending ? 1 : 0));
+  archive.count("step", clock_.step, 0, std::max<Size>(0, steps_in(clock_.stage) - 1));
+  archive.count("start_number", starts_.stage, 0, plan_.starts);
+  archive.count("regroupings", starts_.step, 0, most_regroupings());
+  archive.matrix("rough", rough_, plan_.summary_rows > 0 ? 1 : 0, plan_.rough_cells, table_.dim());
+  best_.transfer(archive, problem_);
+  polish_.transfer(archive, now);
+}
 
 }  // namespace
 
@@ -193,13 +290,14 @@ MethodRow swap_method() {
   return {
       .method = Method::swap,
       .name = "swap",
-      .help = "for data: Lloyd, with moves that relocate points and single rows",
+      .help = "for data: splits, merges and moves of points and of single rows, then Lloyd",
       .suits = [](const Source& source,
                   const OptimizeOptions& /*options*/) { return source.offered_rows() != nullptr; },
       .needs = "data, not a distribution",
       .volunteers = always,
       .shares_passes = true,
-      .make = make_optimizer<Swap>};
+      .make = make_optimizer<Swap>,
+      .revision = 2};
 }
 
 }  // namespace quantree

@@ -1,0 +1,29 @@
+#include "labels.hpp"
+
+#include <numeric>
+
+#include "checks.hpp"
+#include "engine/assigner.hpp"
+
+namespace quantree {
+
+Labels label_rows(const Data& data, const Points& points, const IndexOptions& options) {
+  if (points.cols() != data.dim())
+    refuse("the grid has dimension {}, but the data has dimension {}", points.cols(), data.dim());
+  Assigner assigner(options, {}, options.threads);
+  assigner.set(points, data.size());
+  const Stream rows = all_rows(data);
+  Labels labels{Eigen::VectorXi(data.size())};
+  std::vector<double> errors(rows.blocks());
+  assigner.visit(rows, [&](Size block, const Assigned& batch) {
+    std::copy_n(batch.cells, batch.points.count, &labels.cells[block * kBlockSize]);
+    double sum = 0;
+    for (Size i = 0; i < batch.points.count; ++i)
+      sum += (batch.weights != nullptr ? batch.weights[i] : 1) * batch.squared_distances[i];
+    errors[block] = sum;
+  });
+  labels.sse = std::accumulate(errors.begin(), errors.end(), 0.0);
+  return labels;
+}
+
+}  // namespace quantree

@@ -1,0 +1,165 @@
+#include "methods/swap/dividing.hpp"
+
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "engine/centres.hpp"
+#include "seeding.hpp"
+
+namespace quantree {
+namespace {
+
+/// Passes of Hartigan's moves between two halves. More find a better cut, which the passes over the
+/// whole table would find too.
+constexpr int kHalvingPasses = 3;
+/// A round of division halves at least this share of the groups, and all that gain this share of
+/// the most. Larger rounds keep the threads busy, and are less choosy.
+constexpr double kLeastHalved = 0.25;
+constexpr double kNearlyBest = 0.5;
+
+struct Halving {
+  std::array<RowGroup, 2> halves{};
+  double gain = 0;
+};
+
+/// Starts with the row at `seed` as a half of its own, which a far row may well stay.
+Halving halve_from(const RowView& table, double power, const RowGroup& group,
+                   const std::vector<std::int32_t>& rows, Size seed) {
+  std::array<std::vector<double>, 2> centres{group.centre, group.centre};
+  std::array<double, 2> masses{group.mass, 0};
+  std::vector<char> sides(rows.size());
+  const auto move = [&](Size i) {
+    const double weight = table.weight(rows[i]);
+    const int from = sides[i];
+    table.pull(rows[i], -weight / (masses[from] -= weight), centres[from].data());
+    table.pull(rows[i], weight / (masses[1 - from] += weight), centres[1 - from].data());
+    sides[i] = static_cast<char>(1 - from);
+  };
+  const auto may_leave = [&](Size i) {
+    return masses[sides[i]] > table.weight(rows[i]) * (1 + 1e-6);
+  };
+  if (may_leave(seed)) {
+    move(seed);
+    for (Size pass = 0, moves = std::ssize(rows);
+         pass < kHalvingPasses && 32 * std::exchange(moves, 0) >= std::ssize(rows); ++pass) {
+      for (Size i = 0; i < std::ssize(rows); ++i) {
+        const double weight = table.weight(rows[i]);
+        const int own = sides[i];
+        if (!may_leave(i) ||
+            masses[1 - own] / (masses[1 - own] + weight) *
+                    table.distance(rows[i], centres[1 - own].data()) >=
+                masses[own] / (masses[own] - weight) * table.distance(rows[i], centres[own].data()))
+          continue;
+        move(i);
+        ++moves;
+      }
+    }
+  } else {
+    sides[seed] = 1;
+  }
+  Halving found{{RowGroup{.centre = group.centre}, RowGroup{.centre = group.centre}}};
+  for (Size i = 0; i < std::ssize(rows); ++i) found.halves[sides[i]].rows.push_back(rows[i]);
+  auto& [a, b] = found.halves;
+  a.find_centroid(table);
+  b.find_centroid(table);
+  if (power != 2) {
+    a.find_error(table, power);
+    b.find_error(table, power);
+  }
+  found.gain = merging_loss(a, b, power);
+  return found;
+}
+
+/// Its gain is 0 if the rows are all equal.
+Halving halve(const RowView& table, double power, const RowGroup& group, Random random) {
+  if (group.rows.size() < 2) return {};
+  // The halves must not follow the order of a sorted table.
+  std::vector<std::int32_t> rows = group.rows;
+  for (std::size_t i = 1; i < rows.size(); ++i)
+    std::swap(rows[i], rows[((random() >> 32U) * (i + 1)) >> 32U]);
+  std::vector<double> errors(rows.size());
+  for (Size i = 0; i < std::ssize(rows); ++i)
+    errors[i] =
+        table.weight(rows[i]) * powered(table.distance(rows[i], group.centre.data()), power);
+  const Size drawn = draw_by_mass(errors, random);
+  if (drawn < 0) return {};
+  Halving found = halve_from(table, power, group, rows, drawn);
+  const Size farthest = std::ranges::max_element(errors) - errors.begin();
+  if (errors[farthest] <= found.gain || farthest == drawn) return found;
+  Halving other = halve_from(table, power, group, rows, farthest);
+  return other.gain > found.gain ? other : found;
+}
+
+/// The places of the positive gains, greatest first.
+std::vector<Size> ranked(const std::vector<double>& gains, Size most) {
+  std::vector<Size> order(gains.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::erase_if(order, [&](Size i) { return !(gains[i] > 0); });
+  const Size count = std::min(most, std::ssize(order));
+  std::ranges::partial_sort(order, order.begin() + count, {},
+                            [&](Size i) { return std::pair(-gains[i], i); });
+  order.resize(count);
+  return order;
+}
+
+void replace_by_halves(Size i, Halving& halving, Grouping& groups) {
+  groups[i] = std::move(halving.halves[0]);
+  groups.push_back(std::move(halving.halves[1]));
+}
+
+}  // namespace
+
+Grouping divide_table(const RowView& table, double power, Size size, std::uint64_t seed,
+                      const Threads& threads) {
+  Grouping groups =
+      group_rows(table, std::vector<std::int32_t>(table.count()), Points::Zero(1, table.dim()));
+  groups[0].find_centroid(table);
+  std::vector<Halving> halvings;
+  std::vector<double> gains;
+  for (std::vector<Size> fresh{0}; !fresh.empty() && std::ssize(groups) < size;) {
+    halvings.resize(groups.size());
+    gains.resize(groups.size());
+    threads.for_each(std::ssize(fresh), [&](Size i) {
+      halvings[fresh[i]] = halve(table, power, groups[fresh[i]], Random(seed + groups.size(), i));
+      gains[fresh[i]] = halvings[fresh[i]].gain;
+    });
+    fresh.clear();
+    const std::vector<Size> order = ranked(gains, size - std::ssize(groups));
+    for (Size rank = 0; rank < std::ssize(order); ++rank) {
+      const Size i = order[rank];
+      if (static_cast<double>(rank) >= kLeastHalved * static_cast<double>(gains.size()) &&
+          gains[i] < kNearlyBest * gains[order[0]])
+        break;
+      fresh.insert(fresh.end(), {i, std::ssize(groups)});
+      replace_by_halves(i, halvings[i], groups);
+    }
+  }
+  return groups;
+}
+
+void add_groups(const RowView& table, double power, Size count, std::uint64_t seed,
+                const Threads& threads, Grouping& groups) {
+  const Size size = std::ssize(groups);
+  std::vector<Halving> halvings(size);
+  std::vector<double> gains(size + table.count());  // Of each group, and then of each row.
+  threads.for_each(size, [&](Size i) {
+    halvings[i] = halve(table, power, groups[i], Random(seed, i));
+    gains[i] = halvings[i].gain;
+    for (const RowGroup& half : halvings[i].halves) {
+      for (const std::int32_t row : half.rows)
+        gains[size + row] =
+            table.weight(row) * powered(table.distance(row, half.centre.data()), power);
+    }
+  });
+  for (const Size i : ranked(gains, count)) {
+    if (i < size) {
+      replace_by_halves(i, halvings[i], groups);
+    } else {
+      groups.push_back({{static_cast<std::int32_t>(i - size)}, std::vector<double>(table.dim())});
+      groups.back().find_centroid(table);
+    }
+  }
+}
+
+}  // namespace quantree

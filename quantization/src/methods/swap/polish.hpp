@@ -1,0 +1,27 @@
+#pragma once
+
+#include "engine/optimizer.hpp"
+#include "engine/row_bounds.hpp"
+#include "methods/swap/hartigan.hpp"
+
+namespace quantree {
+
+/// Lloyd's algorithm with Nesterov's momentum, which drifts across a long table in far fewer
+/// passes. A step that overshoots is taken back.
+class Polish {
+ public:
+  /// One pass. Returns whether to go on; if not, the points are the centres of their last cells.
+  /// `pass` counts from 0 on each table.
+  bool step(const Problem& problem, const Data& table, Size pass, Patience patience, Standing& now);
+
+  void transfer(Archive& archive, const Standing& now);
+
+ private:
+  Points centres_;  ///< Of the cells of the last points that lowered the distortion.
+  double distortion_ = 0;
+  /// The passes since momentum was last lost.
+  Size streak_ = 0;
+  std::optional<RowBounds> bounds_;
+};
+
+}  // namespace quantree
