@@ -5,7 +5,7 @@ quantree_module(quantization USES core geometry nns SOURCES
   engine/settle.cpp engine/streams.cpp
   methods/clvq.cpp methods/lloyd.cpp methods/method_table.cpp methods/newton.cpp
   methods/anneal/anneal.cpp methods/anneal/schedule.cpp
-  methods/exact/cuts.cpp methods/exact/exact.cpp
+  methods/exact/cuts.cpp methods/exact/exact.cpp methods/exact/weighted_line.cpp
   methods/swap/dividing.cpp methods/swap/groups.cpp methods/swap/hartigan.cpp
   methods/swap/importance.cpp methods/swap/merging.cpp methods/swap/plan.cpp
   methods/swap/polish.cpp methods/swap/relocation.cpp methods/swap/swap.cpp

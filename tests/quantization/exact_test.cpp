@@ -57,7 +57,7 @@ BOOST_AUTO_TEST_CASE(it_finds_the_optimum_of_the_plain_programme) {
     if (round % 5 == 4) values(0, 0) = -1e140;
     const Vector weights =
         round % 2 == 0 ? Vector() : Vector(gaussian_points(count, 1, random).cwiseMax(0));
-    for (const Size size : {2, 3, round < 50 ? 11 : 4}) {
+    for (const Size size : {2, 3, round < 50 ? 11 : 6}) {
       BOOST_TEST_CONTEXT("round " << round << ", N = " << size) {
         check_optimal(Data(values, weights), size);
       }

@@ -5,6 +5,7 @@
 
 #include "engine/optimizer.hpp"
 #include "methods/exact/cuts.hpp"
+#include "methods/exact/weighted_line.hpp"
 #include "sources/row_view.hpp"
 #include "sources/subsets.hpp"
 
@@ -12,12 +13,7 @@ namespace quantree {
 namespace {
 
 /// A value, its moments and the work of cut_with_penalty.
-constexpr double kBytesPerValue = 96;
-
-struct Atom {
-  double value;
-  double weight;
-};
+constexpr double kBytesPerValue = 104;
 
 /// The distinct values that have weight, rising.
 std::vector<Atom> atoms_of(const Data& data, const Threads& threads) {
@@ -59,31 +55,6 @@ std::vector<Atom> atoms_of(const Data& data, const Threads& threads) {
   return atoms;
 }
 
-/// Sums run outwards from the middle value, so that an outlier spoils no digit of the others.
-std::vector<Moments> moments_of(const std::vector<Atom>& atoms, const Threads& threads) {
-  const Size middle = std::ssize(atoms) / 2;
-  const double origin = atoms[middle].value;
-  // Powers of two that keep every product clear of overflow, and as far as may be of underflow.
-  const int length_shift =
-      400 - std::ilogb(std::max(atoms.back().value - origin, origin - atoms.front().value));
-  const double length_scale = std::ldexp(1, std::min(length_shift, 1000));
-  const double weight_scale =
-      std::ldexp(1, std::min(-std::ilogb(std::ranges::max(atoms, {}, &Atom::weight).weight), 1000));
-  std::vector<Moments> places(atoms.size() + 1);
-  threads.for_each(2, [&](Size rising) {
-    Moments sums;
-    for (Size i = rising != 0 ? middle : middle - 1; i >= 0 && i < std::ssize(atoms);
-         i += 2 * rising - 1) {
-      const TwoDoubles x{(atoms[i].value - origin) * length_scale};
-      const TwoDoubles weight{atoms[i].weight * (rising != 0 ? weight_scale : -weight_scale)};
-      const TwoDoubles first = weight * x;
-      sums = {sums.mass + weight, sums.first + first, sums.second + first * x};
-      places[i + rising] = sums;
-    }
-  });
-  return places;
-}
-
 double centroid(std::span<const Atom> atoms) {
   const Atom heaviest = std::ranges::max(atoms, {}, &Atom::weight);
   double mass = 0;
@@ -105,9 +76,13 @@ class Exact final : public Optimizer {
     const std::vector<Atom> atoms =
         atoms_of(*problem_.source.offered_rows(), problem_.assigner.threads());
     const Size size = std::min(problem_.options.size, std::ssize(atoms));
-    const std::vector<Size> cuts =
-        size < std::ssize(atoms) ? best_cuts(moments_of(atoms, problem_.assigner.threads()), size)
-                                 : std::vector<Size>();
+    std::vector<Size> cuts;
+    if (size < std::ssize(atoms)) {
+      const WeightedLine line(atoms, problem_.assigner.threads());
+      const std::vector<Size> places = line.places_for(size);
+      cuts = best_cuts(line.moments_at(places), size);
+      for (Size& cut : cuts) cut = places[cut];
+    }
     now.points.resize(size, 1);
     for (Size i = 0; i < size; ++i)
       now.points(i, 0) = cuts.empty()

@@ -35,11 +35,14 @@ constexpr ByEffort<Size> kMostStarts{3, 5, 24};
 constexpr double kStepsPerDivision = 2;
 
 /// Trials, for each N^1.5, and the most of them in one round of cooling.
-constexpr ByEffort<double> kTrials{1, 11, 1650};
-constexpr double kTrialsPerRound = 40;
+constexpr ByEffort<double> kTrials{1, 64, 1650};
+constexpr double kTrialsPerRound = 20;
 /// Above this dimension cells have too many neighbours for a trial, and regrouping gains more for
 /// the same work, so the trials' half of it falls off.
 constexpr double kTrialDim = 10;
+/// On a whole table of so few dimensions they find what nothing else does, and get more.
+constexpr Size kBestTrialDim = 4;
+constexpr double kBestTrialFactor = 2.5;
 /// At one temperature, trials do at least this many times the work of the search that follows.
 constexpr double kTrialsPerSearch = 3;
 
@@ -66,7 +69,7 @@ constexpr Size kMostRoughCellsWithoutTree = 32;
 
 /// Of a search of some rows and the passes of Hartigan's moves after it.
 double settling_work(double rows, double size, double dim) {
-  return 5e4 + rows * (250 + 6 * dim +
+  return 5e4 + rows * (250 + 15 * std::min(dim, 16.0) + 6 * dim +
                        std::min(0.028 * size * dim, 50 * std::pow(1.5, std::min(dim, 50.0))));
 }
 
@@ -125,7 +128,8 @@ SwapPlan plan_swap(const Data& table, Size all_rows, const OptimizeOptions& opti
                kSketchShare * per_start / trial_work(size + plan.extra_groups, size, table.dim()));
   if (options.power == 2 && plan.extra_groups >= kLeastExtraToSketch * size)
     plan.sketch_trials = std::lround(sketch_trials);
-  plan_trials(for_trials, rows, table.dim(), options, plan);
+  const bool trials_pay = plan.summary_rows == 0 && table.dim() <= kBestTrialDim;
+  plan_trials(for_trials * (trials_pay ? kBestTrialFactor : 1), rows, table.dim(), options, plan);
 
   const Size whole =
       std::max(kMostHartiganRows.per_point * size,

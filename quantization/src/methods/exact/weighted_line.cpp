@@ -1,0 +1,113 @@
+#include "methods/exact/weighted_line.hpp"
+
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace quantree {
+namespace {
+
+/// Limits are sought among one place in this many. More are quicker, and leave the limits wider.
+constexpr Size kPlacesPerLimit = 32;
+/// The moves of limits that are tried, for each such place. They take far less than a pass.
+constexpr Size kMovesPerPlace = 4;
+
+double power_of_two(int exponent) {
+  return std::ldexp(1, std::min(exponent, 1000));
+}
+
+}  // namespace
+
+WeightedLine::WeightedLine(const std::vector<Atom>& atoms, const Threads& threads)
+    : atoms_(atoms),
+      threads_(threads),
+      origin_(atoms[atoms.size() / 2].value),
+      length_scale_(power_of_two(
+          400 - std::ilogb(std::max(atoms.back().value - origin_, origin_ - atoms.front().value)))),
+      weight_scale_(power_of_two(-std::ilogb(std::ranges::max(atoms, {}, &Atom::weight).weight))) {}
+
+// Sums run outwards from the middle value, so that an outlier spoils no digit of the others.
+std::vector<Moments> WeightedLine::moments_at(const std::vector<Size>& places) const {
+  const Size middle = std::ssize(atoms_) / 2;
+  const Size first_above = std::ranges::upper_bound(places, middle) - places.begin();
+  std::vector<Moments> moments(places.size());
+  threads_.for_each(2, [&](Size rising) {
+    const Size step = 2 * rising - 1;
+    Moments sums;
+    for (Size i = first_above - 1 + rising, place = middle; i >= 0 && i < std::ssize(places);
+         i += step) {
+      for (; place != places[i]; place += step) {
+        const Size atom = place - 1 + rising;
+        const double x = scaled(atom);
+        const double weight = atoms_[atom].weight * weight_scale_ * static_cast<double>(step);
+        const TwoDoubles first = TwoDoubles::product(weight, x);
+        sums = {sums.mass + TwoDoubles{weight}, sums.first + first,
+                sums.second + first * TwoDoubles{x}};
+      }
+      moments[i] = sums;
+    }
+  });
+  return moments;
+}
+
+// Each cut of an optimum lies midway between two centroids, and a centroid rises with the ends of
+// its cell. So Lloyd's steps from the far left never pass an optimum, nor do those from the far
+// right. Each step here is rounded back to a place, with room for rounding.
+std::vector<Size> WeightedLine::limits(const std::vector<Size>& places,
+                                       const std::vector<Moments>& moments, Size cells,
+                                       bool falling) const {
+  const Size last = std::ssize(places) - 1;
+  const double least_mass = 1e-12 * moments.back().mass.above(moments.front().mass);
+  std::vector<Size> cuts(cells + 1, falling ? last : 0);
+  cuts.front() = 0;
+  cuts.back() = last;
+  const auto centroid = [&](Size cell) {
+    const Moments& from = moments[cuts[cell]];
+    const Moments& to = moments[cuts[cell + 1]];
+    const double mass = to.mass.above(from.mass);
+    return mass > least_mass ? to.first.above(from.first) / mass
+                             : scaled(falling ? places[cuts[cell + 1]] - 1 : places[cuts[cell]]);
+  };
+  bool moved = true;
+  for (Size moves = kMovesPerPlace * last; moves > 0 && std::exchange(moved, false);
+       moves -= cells) {
+    for (Size i = 1; i < cells; ++i) {
+      const double left = centroid(i - 1);
+      const double right = centroid(i);
+      const double edge =
+          (left + right) / 2 + (falling ? 1e-12 : -1e-12) * (std::abs(left) + std::abs(right));
+      // The first place whose atom lies beyond the edge.
+      const Size beyond =
+          std::partition_point(
+              places.begin(), places.end() - 1,
+              [&](Size place) { return falling ? scaled(place) <= edge : scaled(place) < edge; }) -
+          places.begin();
+      const Size cut =
+          falling
+              ? std::clamp(beyond, std::min(std::max<Size>(cuts[i - 1], 1), cuts[i]), cuts[i])
+              : std::clamp(beyond - 1, cuts[i], std::max(cuts[i], std::min(cuts[i + 1], last - 1)));
+      moved = moved || cut != cuts[i];
+      cuts[i] = cut;
+    }
+  }
+  for (Size& cut : cuts) cut = places[cut];
+  return cuts;
+}
+
+std::vector<Size> WeightedLine::places_for(Size cells) const {
+  const Size last = std::ssize(atoms_);
+  std::vector<Size> places;
+  for (Size place = 0; place < last; place += kPlacesPerLimit) places.push_back(place);
+  places.push_back(last);
+  const std::vector<Moments> moments = moments_at(places);
+  std::array<std::vector<Size>, 2> ends;
+  threads_.for_each(2, [&](Size side) { ends[side] = limits(places, moments, cells, side == 1); });
+  places = {0};
+  for (Size i = 1; i <= cells; ++i) {
+    for (Size place = std::max(ends[0][i], places.back() + 1); place <= ends[1][i]; ++place)
+      places.push_back(place);
+  }
+  return places;
+}
+
+}  // namespace quantree
