@@ -84,6 +84,38 @@ def cloud(rows: int, dim: int) -> Callable[[Generator], Table]:
     return lambda rng: rng.normal(size=(rows, dim))
 
 
+def towns(rng: Generator) -> Table:
+    """Return addresses in metres, far from the origin, around towns whose sizes follow Zipf."""
+    town = np.minimum(rng.zipf(1.3, 600_000), 3000) - 1
+    centres = rng.uniform([3e5, 5.2e6], [9e5, 6.1e6], (3000, 2))
+    radii = 9000 / np.arange(1, 3001) ** 0.3
+    return np.asarray(centres[town] + rng.laplace(size=(len(town), 2)) * radii[town, None])
+
+
+def windows(rng: Generator) -> Table:
+    """Return overlapping windows of a signal with two periods and bursts of noise."""
+    time = np.arange(80_000)
+    noise = rng.normal(size=len(time)) * np.repeat(rng.lognormal(-1, 0.8, 400), 200)
+    signal = np.sin(time / 7) + 0.6 * np.sin(time / 43) + noise
+    return np.lib.stride_tricks.sliding_window_view(signal, 40)
+
+
+def baskets(rng: Generator) -> Table:
+    """Return sparse counts of goods, as bought by customers of some habits."""
+    habits = rng.dirichlet(np.full(200, 0.05), 25)
+    return np.asarray(
+        rng.poisson(habits[rng.integers(25, size=60_000)] * rng.gamma(2, 6, (60_000, 1))),
+        np.float32,
+    )
+
+
+def shells(rng: Generator) -> Table:
+    """Return three nested spheres, with noise."""
+    rows = rng.normal(size=(2_000_000, 3))
+    rows *= rng.choice([1, 3, 9], (len(rows), 1)) / np.linalg.norm(rows, axis=1, keepdims=True)
+    return np.asarray(rows + 0.05 * rng.normal(size=rows.shape))
+
+
 KINDS: dict[str, Kind] = {
     "rare-groups": Kind(rare_groups, (6,)),
     "student": Kind(lambda rng: rng.standard_t(1.5, (400_000, 2)), (32,)),
@@ -104,6 +136,12 @@ KINDS: dict[str, Kind] = {
     "cloud-long": Kind(cloud(10_000_000, 2), (2, 16)),
     "cloud-wide": Kind(cloud(100_000, 50), (10,)),
     "digits": Kind(lambda _: bundled("digits"), (10, 100)),
+    # No constant was tuned on these five.
+    "towns": Kind(towns, (150,)),
+    "windows": Kind(windows, (30,)),
+    "baskets": Kind(baskets, (20,)),
+    "shells": Kind(shells, (50,)),
+    "tumours": Kind(lambda _: np.log1p(bundled("breast_cancer")), (7,)),
 }
 
 COLUMNS: dict[str, Callable[[Generator, int], Table]] = {

@@ -56,6 +56,12 @@ constexpr ByEffort<Patience> kPolish{{16, 6e-4}, {150, 2e-5}, {1000, 1e-8}};
 constexpr Size kLeastHartiganDim = 6;
 constexpr Size kHartiganRowsPerCoordinate = 8;
 constexpr Budget kMostHartiganRows{256, 65'536};
+/// From this many coordinates in all points, a search of wide rows costs as much as many of those
+/// passes. A longer table is then finished whole too, with more passes after each search.
+constexpr Size kCostlySearch = 8192;
+constexpr Size kLeastWideDim = 24;
+constexpr Size kMostCostlyRows = Size{1} << 21;
+constexpr ByEffort<Patience> kLongSettling{{8, 3e-4}, {30, 1.5e-5}, {100, 1e-6}};
 /// A sample is worth its passes if it has this many times the rows of the one before.
 constexpr Size kLeastGrowth = 3;
 
@@ -131,9 +137,12 @@ SwapPlan plan_swap(const Data& table, Size all_rows, const OptimizeOptions& opti
   const bool trials_pay = plan.summary_rows == 0 && table.dim() <= kBestTrialDim;
   plan_trials(for_trials * (trials_pay ? kBestTrialFactor : 1), rows, table.dim(), options, plan);
 
-  const Size whole =
-      std::max(kMostHartiganRows.per_point * size,
-               std::min(kMostHartiganRows.least, kHartiganRowsPerCoordinate * table.dim() * size));
+  const bool costly = size * table.dim() >= kCostlySearch && table.dim() >= kLeastWideDim;
+  const Size whole = std::max(
+      kMostHartiganRows.per_point * size,
+      costly ? kMostCostlyRows
+             : std::min(kMostHartiganRows.least, kHartiganRowsPerCoordinate * table.dim() * size));
+  plan.last_settling = costly ? kLongSettling[effort] : plan.settling;
   plan.finishing_rows =
       table.dim() >= kLeastHartiganDim && table.size() <= whole ? table.size() : rows;
   for (Size middle = table.size() / kSampleGrowth; middle >= kLeastGrowth * plan.finishing_rows;
@@ -163,6 +172,7 @@ void SwapPlan::transfer(Archive& archive, Size rows) {
   archive.count("plan.trials", trials.trials);
   archive.number("plan.trial_work", trials.work);
   patience("plan.settling", settling);
+  patience("plan.last_settling", last_settling);
   patience("plan.finishing", finishing);
   archive.count("plan.finishing_rows", finishing_rows, summary_rows > 0 ? 1 : rows, rows);
   archive.count("plan.middle_samples", middle_samples, 0,

@@ -23,8 +23,9 @@ struct SwapPlan {
   Size rounds = 0;
   Size temperatures = 0;
   TrialBudget trials{};
-  /// Hartigan's passes after one search.
+  /// Hartigan's passes after one search, and after one of the finishing.
   Patience settling{};
+  Patience last_settling{};
   /// Searches that end in Hartigan's passes, once the points are arranged, on this many rows.
   Patience finishing{};
   Size finishing_rows = 0;

@@ -157,7 +157,9 @@ Points Swap::divided(const Data& rows) {
 Grouping Swap::settled(const Points& points) {
   const auto& [source, options, assigner] = problem_;
   const Data& data = rows();
-  if (options.power == 2) return settle_rows(assigner, data, points, plan_.settling);
+  if (options.power == 2)
+    return settle_rows(assigner, data, points,
+                       clock_.stage == kFinishing ? plan_.last_settling : plan_.settling);
   Points centres = points;
   assigner.rebuild(centres, data.size());
   move_to_p_centres(assigner, data, options.power, centres);
