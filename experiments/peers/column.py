@@ -9,7 +9,7 @@ from table_kinds import COLUMNS, Table
 
 import quantree
 
-CASES = "1e5,4 1e5,32 1e5,256 1e6,4 1e6,32 1e6,256 1e7,4"
+CASES = "1e5,4 1e5,256 1e6,32 1e7,4"
 
 
 def sum_of_squares(values: Table, centres: Table) -> float:
