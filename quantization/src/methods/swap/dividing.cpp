@@ -28,13 +28,13 @@ Halving halve_from(const RowView& table, double power, const RowGroup& group,
                    const std::vector<std::int32_t>& rows, Size seed) {
   std::array<std::vector<double>, 2> centres{group.centre, group.centre};
   std::array<double, 2> masses{group.mass, 0};
-  std::vector<char> sides(rows.size());
+  std::vector<std::uint8_t> sides(rows.size());
   const auto move = [&](Size i) {
     const double weight = table.weight(rows[i]);
     const int from = sides[i];
     table.pull(rows[i], -weight / (masses[from] -= weight), centres[from].data());
     table.pull(rows[i], weight / (masses[1 - from] += weight), centres[1 - from].data());
-    sides[i] = static_cast<char>(1 - from);
+    sides[i] = static_cast<std::uint8_t>(1 - from);
   };
   const auto may_leave = [&](Size i) {
     return masses[sides[i]] > table.weight(rows[i]) * (1 + 1e-6);

@@ -106,8 +106,8 @@ class Hartigan {
     const double reach = marks[0] + travels_[cells[0]];
     double least = leaving * reach * reach;
     bool measured = false;
-    std::uint8_t wish = 0;
-    for (std::uint8_t i = 1; i < k_; ++i) {
+    Size wish = 0;
+    for (Size i = 1; i < k_; ++i) {
       const double gap = std::max(0.0, marks[i] - travels_[cells[i]]);
       const auto may_win = [&] {
         return masses_[cells[i]] * gap * gap < least * (masses_[cells[i]] + weight);
@@ -124,7 +124,7 @@ class Hartigan {
       const double cost = factor(cells[i], weight) * other;
       if (cost < least) std::tie(least, wish) = std::pair(cost, i);
     }
-    return wish;
+    return static_cast<std::uint8_t>(wish);
   }
 
   /// Earlier moves of the batch may have taken its gain away, so it is measured again.

@@ -48,7 +48,7 @@ constexpr double kTrialsPerSearch = 3;
 
 /// Later passes gain less and less. These trade the last digits of the error for time.
 constexpr ByEffort<Patience> kSettling{{4, 1e-3}, {8, 2e-4}, {30, 1e-5}};
-constexpr ByEffort<Patience> kFinishing{{2, 2e-3}, {12, 1e-4}, {30, 1e-6}};
+constexpr ByEffort<Patience> kFinishingPatience{{2, 2e-3}, {12, 1e-4}, {30, 1e-6}};
 constexpr ByEffort<Patience> kPolish{{16, 6e-4}, {150, 2e-5}, {1000, 1e-8}};
 
 /// Hartigan's moves beat Lloyd's where a cell has few rows beside its dimension, so such a table is
@@ -110,7 +110,7 @@ SwapPlan plan_swap(const Data& table, Size all_rows, const OptimizeOptions& opti
                     size + std::min(kExtraGroupsPerPoint[effort] * size, kMostExtraGroups[effort]),
                 .regrouping = kRegroupingPatience[effort],
                 .settling = kSettling[effort],
-                .finishing = kFinishing[effort],
+                .finishing = kFinishingPatience[effort],
                 .polish = kPolish[effort]};
   const double per_row = 2 * (settling_work(1, n, d) - settling_work(0, n, d));
   // A large table's summary must stay small beside it.
