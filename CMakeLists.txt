@@ -11,6 +11,7 @@ option(QUANTREE_BUILD_PEERS "Build the comparison with nanoflann" OFF)
 option(QUANTREE_BUILD_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)
 option(QUANTREE_WERROR "Treat warnings as errors" OFF)
 option(QUANTREE_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(QUANTREE_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

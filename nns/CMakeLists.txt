@@ -1,5 +1,8 @@
 quantree_module(nns USES core geometry SOURCES
-  backends.cpp cost_model.cpp index.cpp
+  backends.cpp batch.cpp cost_model.cpp default_searches.cpp flat_lists.cpp index.cpp
+  automatic/auto_index.cpp automatic/ledger.cpp
+  box/ball.cpp box/box_index.cpp box/locator.cpp box/nearest.cpp
+  box/order.cpp box/partition.cpp box/several.cpp box/tree.cpp
   brute/brute.cpp brute/scan.cpp brute/small_scan.cpp
   qtree/atlas.cpp qtree/atlas_search.cpp qtree/build.cpp qtree/copies.cpp qtree/count.cpp
   qtree/fit.cpp qtree/nearest_one.cpp qtree/score_blocks.cpp

@@ -24,7 +24,7 @@ endfunction()
 
 quantree_test(core sums)
 quantree_test(geometry shapes)
-quantree_test(nns exactness friends index)
+quantree_test(nns automatic box exactness friends index)
 quantree_test(quantization checkpoints evaluate exact kmeans methods offers optimize)
 quantree_test(io files fuzz_cases tables)
 quantree_test(plots plots)

@@ -5,6 +5,8 @@
 #include <oneapi/tbb/task_arena.h>
 #include <unistd.h>
 
+#include <future>
+
 #include "checks.hpp"
 
 namespace quantree {
@@ -16,6 +18,23 @@ namespace {
 bool is_forked_child() {
   static const pid_t first = getpid();
   return getpid() != first;
+}
+
+#ifdef __SANITIZE_THREAD__
+constexpr bool kUnderThreadSanitizer = true;
+#else
+constexpr bool kUnderThreadSanitizer = false;
+#endif
+
+/// ThreadSanitizer cannot see how the prebuilt oneTBB orders its threads, and would report every
+/// loop.
+void for_each_without_tbb(Size count, const std::function<void(Size)>& body) {
+  const auto every_other = [&](Size first) {
+    for (Size i = first; i < count; i += 2) body(i);
+  };
+  auto odd = std::async(std::launch::async, every_other, 1);
+  every_other(0);
+  odd.get();
 }
 
 }  // namespace
@@ -41,6 +60,8 @@ Threads::~Threads() = default;
 void Threads::for_each(Size count, const std::function<void(Size)>& body) const {
   if (count_ == 1 || count <= 1) {
     for (Size i = 0; i < count; ++i) body(i);
+  } else if (kUnderThreadSanitizer) {
+    for_each_without_tbb(count, body);
   } else if (arena_) {
     arena_->execute([&] { tbb::parallel_for(Size{0}, count, body); });
   } else {

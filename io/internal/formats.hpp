@@ -52,11 +52,14 @@ std::string grid_endings();
 void check_grid_name(const std::filesystem::path& path, Size size, Size dim);
 
 /// The indices alone if the name chooses a format that holds them, and otherwise CSV with a row for
-/// each neighbour.
+/// each neighbour that was found.
 void write_neighbors(const Neighbors& found, const std::filesystem::path& path);
 
 /// CSV with a row for each neighbour.
-void write_neighbors(const NeighborLists& found, const std::filesystem::path& path);
+void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& path);
+
+/// A number for each query, in the same formats as labels.
+void write_counts(std::span<const Size> counts, const std::filesystem::path& path);
 
 /// The cell of each row, in the format that the name chooses if it holds indices, or else CSV.
 void write_labels(const Data& data, const Grid& grid, const IndexOptions& options,

@@ -24,7 +24,8 @@ struct BackendRow {
 
 const std::vector<BackendRow>& backend_table();
 
-/// What "auto" builds for so many queries, each of k neighbours.
+/// The backend that builds and answers so many queries of k neighbours soonest, if they come in
+/// blocks in no order, as those of an optimiser do.
 std::string_view cheapest_backend(Size size, Size dim, Size queries, Size k = 1);
 
 /// Highway's name for the instruction set that the kernels use on this processor.

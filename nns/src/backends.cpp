@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "automatic/auto_index.hpp"
 #include "backend_table.hpp"
 #include "table_row.hpp"
 
@@ -16,6 +17,7 @@ const std::vector<BackendRow>& backend_table() {
       QUANTREE_ROW(BackendRow, sorted_backend),
       QUANTREE_ROW(BackendRow, kd_backend),
       QUANTREE_ROW(BackendRow, pat_backend),
+      QUANTREE_ROW(BackendRow, box_backend),
       QUANTREE_ROW(BackendRow, qtree_backend),
       QUANTREE_ROW(BackendRow, qtree_crude_backend),
       QUANTREE_ROW(BackendRow, qtree_friends_backend),
@@ -63,11 +65,8 @@ void check_index_options(const IndexOptions& options, Size dim) {
 std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options) {
   check_size(points.rows(), points.cols(), "an index");
   check_index_options(options, points.cols());
-  const std::string_view name =
-      options.backend == "auto"
-          ? cheapest_backend(points.rows(), points.cols(), options.expected_queries)
-          : std::string_view(options.backend);
-  return find_backend(name).make(points, options);
+  if (options.backend == "auto") return make_auto_index(points, options);
+  return find_backend(options.backend).make(points, options);
 }
 
 }  // namespace quantree

@@ -15,6 +15,8 @@ namespace quantree {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr Neighbor kNoNeighbor{kInfinity, std::numeric_limits<std::int32_t>::max()};
+/// What a caller sees at a rank that no point within the radius fills.
+constexpr Neighbor kMissing{kInfinity, -1};
 
 /// Where find_nearest writes: k entries for each query.
 struct NearestOutput {

@@ -42,6 +42,12 @@ bool scans_in_double(Size size, Size dim, Size queries, Size k) {
          filtered(size, d, k) * static_cast<double>(queries);
 }
 
+double brute_time(Size size, Size dim, Size queries, Size k) {
+  const auto d = static_cast<double>(dim);
+  return std::min(in_double(size, d, k) * whole_blocks(queries) / static_cast<double>(queries),
+                  filtered(size, d, k));
+}
+
 std::string_view cheapest_backend(Size size, Size dim, Size queries, Size k) {
   const auto n = static_cast<double>(size);
   const auto d = static_cast<double>(dim);

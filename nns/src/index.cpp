@@ -3,74 +3,154 @@
 #include <algorithm>
 #include <atomic>
 
-#include "checks.hpp"
-#include "threads.hpp"
+#include "batch.hpp"
+#include "buffer.hpp"
+#include "collectors.hpp"
 
 namespace quantree {
 namespace {
 
-/// Queries per task: enough to hide the scheduling, few enough to stay in cache once checked.
-constexpr Size kQueriesPerTask = 768;
-
-Points checked_copy(const PointsRef& points) {
+Points checked_copy(const PointsRef& points, int threads) {
+  constexpr Size kValuesPerTask = 1 << 14;
   check_size(points.rows(), points.cols(), "an index");
   check_dim(points.cols());
-  Points copy = points;
-  check_coordinates(rows_of(copy), "the points");
+  Points copy;
+  resize_for_writing(copy, points.rows(), points.cols());
+  std::atomic<bool> faulty = false;
+  const Size grain = ceil_div(kValuesPerTask, points.cols());
+  Threads(threads).for_ranges(points.rows(), grain, [&](Size begin, Size end) {
+    const auto values = span_of(&copy(begin, 0), (end - begin) * copy.cols());
+    if (points.outerStride() == points.cols()) {
+      std::copy_n(points.row(begin).data(), values.size(), values.data());
+    } else {
+      copy.middleRows(begin, end - begin) = points.middleRows(begin, end - begin);
+    }
+    if (!in_range(values)) faulty = true;
+  });
+  if (faulty) check_coordinates(rows_of(copy), "the points");
   return copy;
 }
 
-/// Calls search(first row, block) on checked blocks of the queries.
-template <class Search>
-void search_blocks(const PointsRef& queries, Size dim, int threads, const Search& search) {
-  const Threads team(threads);
-  if (queries.rows() == 0) return;
-  if (queries.cols() != dim) {
-    refuse("the queries have dimension {}, but the points have dimension {}", queries.cols(), dim);
+double checked_square(double radius) {
+  if (!(radius >= 0)) refuse("the radius must be at least 0, not {}", radius);
+  return radius * radius;
+}
+
+/// Moves the `width` values of each query of a block to its row of `all`.
+template <class T>
+void scatter(const QueryBlock& block, const T* values, Size width, T* all) {
+  if (width == 1) {
+    for (Size q = 0; q < block.queries.count; ++q) all[block.row(q)] = values[q];
+    return;
   }
-  const Points packed = queries.outerStride() == dim ? Points() : Points(queries);
-  const Rows rows{packed.size() > 0 ? packed.data() : queries.data(), queries.rows(), dim};
-  std::atomic<bool> faulty = false;
-  team.for_ranges(rows.count, kQueriesPerTask, [&](Size begin, Size end) {
-    const Rows block = rows.slice(begin, end);
-    if (!in_range(block.flat())) faulty = true;
-    if (!faulty) search(begin, block);
-  });
-  if (faulty)
-    check_coordinates(rows, "the queries");  // Names the first fault, on any thread count.
+  for (Size q = 0; q < block.queries.count; ++q)
+    std::copy_n(values + q * width, width, all + block.row(q) * width);
 }
 
 }  // namespace
 
-Index::Index(const PointsRef& points) : points_(checked_copy(points)) {}
+Index::Index(const PointsRef& points) : Index(points, 1) {}
+
+Index::Index(const PointsRef& points, int threads) : points_(checked_copy(points, threads)) {}
 
 Neighbors Index::nearest(const PointsRef& queries, Size k, int threads) const {
+  return nearest_within(queries, k, kInfinity, threads);
+}
+
+Neighbors Index::nearest_within(const PointsRef& queries, Size k, double radius,
+                                int threads) const {
   if (k < 1 || k > size()) refuse("k must be from 1 to the {} points indexed, not {}", size(), k);
+  const double squared_radius = checked_square(radius);
   check_memory(12.0 * static_cast<double>(queries.rows()) * static_cast<double>(k), "the result");
-  Neighbors found{Matrix<std::int32_t>(queries.rows(), k), Matrix<double>(queries.rows(), k)};
-  search_blocks(queries, dim(), threads, [&](Size first, Rows block) {
-    find_nearest(block.flat(), k, span_of(&found.indices(first, 0), block.count * k),
-                 span_of(&found.squared_distances(first, 0), block.count * k));
+  const Batch batch(*this, queries, k, threads, squared_radius < kInfinity);
+  Neighbors found;
+  resize_for_writing(found.indices, queries.rows(), k);
+  resize_for_writing(found.squared_distances, queries.rows(), k);
+  batch.for_each([&](const QueryBlock& block) {
+    const auto find = [&](std::int32_t* indices, double* distances) {
+      const Size count = block.queries.count * k;
+      batch.engine().find_nearest_within(block.queries.flat(), k, squared_radius,
+                                         span_of(indices, count), span_of(distances, count));
+    };
+    if (block.rows == nullptr)
+      return find(&found.indices(block.first, 0), &found.squared_distances(block.first, 0));
+    Neighbors part{Matrix<std::int32_t>(block.queries.count, k), Points(block.queries.count, k)};
+    find(part.indices.data(), part.squared_distances.data());
+    scatter(block, part.indices.data(), k, found.indices.data());
+    scatter(block, part.squared_distances.data(), k, found.squared_distances.data());
   });
   return found;
 }
 
+Size Index::nearest_to(std::span<const double> query, std::span<std::int32_t> indices,
+                       std::span<double> squared_distances, double radius) const {
+  check_query_dim(std::ssize(query), dim());
+  if (indices.empty() || indices.size() != squared_distances.size()) {
+    refuse("the outputs must have one length of at least 1, not {} indices and {} distances",
+           indices.size(), squared_distances.size());
+  }
+  check_coordinates({query.data(), 1, dim()}, "the query");
+  const Size k = std::min(std::ssize(indices), size());
+  find_nearest_within(query, k, checked_square(radius), indices.first(k),
+                      squared_distances.first(k));
+  const NearestOutput output{k, indices.data(), squared_distances.data()};
+  for (Size rank = k; rank < std::ssize(indices); ++rank) output.set(rank, kMissing);
+  Size found = k;
+  while (found > 0 && indices[found - 1] == kMissing.index) --found;
+  return found;
+}
+
+Neighbor Index::nearest_to(std::span<const double> query) const {
+  Neighbor found{};
+  nearest_to(query, span_of(&found.index, 1), span_of(&found.squared_distance, 1));
+  return found;
+}
+
 NeighborLists Index::within(const PointsRef& queries, double radius, int threads) const {
-  if (!(radius >= 0)) refuse("the radius must be at least 0, not {}", radius);
+  const double squared_radius = checked_square(radius);
+  const Batch batch(*this, queries, 0, threads);
   NeighborLists found(queries.rows());
-  search_blocks(queries, dim(), threads, [&](Size first, Rows block) {
-    const auto lists = span_of(&found[first], block.count);
-    find_within(block.flat(), radius * radius, lists);
-    for (std::vector<Neighbor>& list : lists) std::sort(list.begin(), list.end());
+  batch.for_each([&](const QueryBlock& block) {
+    batch.engine().find_lists(block.queries.flat(), squared_radius,
+                              [&](Size q, auto indices, auto distances) {
+                                std::vector<Neighbor>& list = found[block.row(q)];
+                                list.resize(indices.size());
+                                for (std::size_t i = 0; i < list.size(); ++i)
+                                  list[i] = {distances[i], indices[i]};
+                              });
   });
   return found;
+}
+
+FlatNeighbors Index::within_flat(const PointsRef& queries, double radius, int threads) const {
+  const double squared_radius = checked_square(radius);
+  return Batch(*this, queries, 0, threads).flat_lists(squared_radius, false);
+}
+
+FlatNeighbors Index::pairs_within(double radius, int threads) const {
+  const double squared_radius = checked_square(radius);
+  return Batch(*this, points_, 0, threads).flat_lists(squared_radius, true);
+}
+
+std::vector<Size> Index::count_within(const PointsRef& queries, double radius, int threads) const {
+  const double squared_radius = checked_square(radius);
+  const Batch batch(*this, queries, 0, threads);
+  std::vector<Size> counts(queries.rows());
+  batch.for_each([&](const QueryBlock& block) {
+    std::vector<Size> part(block.queries.count);
+    batch.engine().find_counts(block.queries.flat(), squared_radius, part);
+    scatter(block, part.data(), 1, counts.data());
+  });
+  return counts;
 }
 
 std::optional<SearchProfile> Index::profile(const PointsRef& queries) const {
   SearchProfile result;
   if (!count({}, result)) return std::nullopt;
-  search_blocks(queries, dim(), 1,
-                [&](Size /*first*/, Rows block) { count(block.flat(), result); });
+  const Batch batch(*this, queries, 1, 1, false);
+  batch.engine().count({}, result);
+  batch.for_each(
+      [&](const QueryBlock& block) { batch.engine().count(block.queries.flat(), result); });
   return result;
 }
 
@@ -79,21 +159,10 @@ bool Index::refit(const PointsRef& points) {
     refuse("an index of {} points of dimension {} cannot be refitted to {} of dimension {}", size(),
            dim(), points.rows(), points.cols());
   }
-  Points moved = checked_copy(points);
+  Points moved = checked_copy(points, 1);
   if (!adapt(moved)) return false;
   points_.swap(moved);
   return true;
-}
-
-void Index::find_within(std::span<const double> queries, double squared_radius,
-                        std::span<std::vector<Neighbor>> found) const {
-  const Rows rows = rows_of(queries, dim());
-  for (Size q = 0; q < rows.count; ++q) {
-    for (std::int32_t i = 0; i < size(); ++i) {
-      const double distance = squared_distance(rows[q], &points_(i, 0), dim());
-      if (distance <= squared_radius) found[q].push_back({distance, i});
-    }
-  }
 }
 
 }  // namespace quantree

@@ -41,9 +41,10 @@ class Index:
 
         Args:
             points: One per row; a flat array is points on the line. Finite, and at most 1e150.
-            expected_queries: Lets "auto" spare a long build. None means many.
+            expected_queries: Lets "auto" choose its structure at once, where it would wait to see.
         """
         queries = 0 if expected_queries is None else whole(expected_queries, "expected_queries", 1)
+        self._asked = backend
         settings = _KEYWORDS.settings({"backend": backend, **options})
         self._index = _core.make_index(rows(points, "points"), settings, queries)
 
@@ -66,11 +67,11 @@ class Index:
 
     @property
     def backend(self) -> str:
-        """The backend that was built."""
+        """The backend in use. That of "auto" may change as queries come."""
         return self._index.name
 
     def __reduce__(self) -> tuple[type["Index"], tuple[Array, str]]:
-        return type(self), (np.array(self.data), self.backend)
+        return type(self), (np.array(self.data), self._asked)
 
     def _queries(self, x: ArrayLike) -> Array:
         queries = np.atleast_1d(real(x, "x"))

@@ -41,6 +41,25 @@ BOOST_AUTO_TEST_CASE(search_results) {
   BOOST_CHECK_EQUAL(run(search).out, header);
 }
 
+BOOST_AUTO_TEST_CASE(bounded_searches_counts_and_pairs) {
+  write("p.txt", "0 0\n3 4\n0 1\n");
+  write("q.txt", "0 0\n9 9\n3 3\n");
+  const std::string search = "search --points p.txt --queries q.txt";
+  const std::string header = "query,index,squared_distance\n";
+  BOOST_CHECK_EQUAL(run(search + " -k 2 --max-distance 1").out, header + "0,0,0\n0,2,1\n2,1,1\n");
+  BOOST_CHECK_EQUAL(run(search + " --max-distance 1 -o i.npy").status, 0);
+  BOOST_CHECK_EQUAL(read("i.npy").substr(136, 8), std::string(8, '\xff'));
+  BOOST_CHECK_EQUAL(run(search + " --radius 1 --count").out, "count\n2\n0\n1\n");
+  BOOST_CHECK_EQUAL(run(search + " --radius 1 --count -o c.npy").status, 0);
+  BOOST_CHECK(contains(read("c.npy"), "'shape': (3,)"));
+  BOOST_CHECK_EQUAL(run("search --points p.txt --pairs --radius 5").out,
+                    header + "0,2,1\n0,1,25\n1,2,18\n");
+  check_refused(search + " --count", "--count needs --radius");
+  check_refused(search + " --pairs --radius 1", "--queries");
+  check_refused(search + " --radius 1 --max-distance 1", "--max-distance");
+  check_refused(search + " --max-distance -1", "--max-distance must be at least 0");
+}
+
 BOOST_AUTO_TEST_CASE(bench_reports_each_backend) {
   const std::string bench = "bench --distribution gaussian --dim 2 --size 60 --queries 500 ";
   const auto rows = json(bench + "--backend pat,brute --branches 3 --leaf-size 5 -o b.csv");
@@ -50,7 +69,7 @@ BOOST_AUTO_TEST_CASE(bench_reports_each_backend) {
              "ns_per_query distances_per_query projections_per_query descent_error_rate");
   BOOST_CHECK_EQUAL(rows[1]["distances_per_query"], 60);
   BOOST_CHECK(contains(read("b.csv"), "\npat,3,5,gaussian,random,2,60,500,"));
-  BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 7);
+  BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 8);
   check_refused(bench + "--backend kd,ball", "not 'ball'");
 }
 

@@ -5,60 +5,12 @@
 #include <algorithm>
 #include <functional>
 
-#include "helpers.hpp"
-#include "quantree/nns/backends.hpp"
+#include "plain_search.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
 
 namespace {
-
-/// Every point, by distance and then by index, for each query.
-NeighborLists rank_plainly(const Points& points, const Points& queries) {
-  NeighborLists ranks(queries.rows());
-  for (Size q = 0; q < queries.rows(); ++q) {
-    for (std::int32_t i = 0; i < points.rows(); ++i) {
-      double sum = 0;
-      for (Size j = 0; j < points.cols(); ++j) {
-        const double gap =
-            queries.data()[q * points.cols() + j] - points.data()[i * points.cols() + j];
-        sum += gap * gap;
-      }
-      ranks[q].push_back({sum, i});
-    }
-    std::stable_sort(ranks[q].begin(), ranks[q].end(), [](Neighbor a, Neighbor b) {
-      return a.squared_distance < b.squared_distance;
-    });
-  }
-  return ranks;
-}
-
-void check_index(const Index& index, const Points& queries, const NeighborLists& ranks) {
-  for (const Size wanted : {1, 2, 10, 70}) {
-    const Size k = std::min(wanted, index.size());
-    const Neighbors found = index.nearest(queries, k, 1);
-    Size wrong = 0;
-    for (Size q = 0; q < queries.rows(); ++q) {
-      for (Size i = 0; i < k; ++i) {
-        if (ranks[q][i] != Neighbor{found.squared_distances(q, i), found.indices(q, i)}) ++wrong;
-      }
-    }
-    BOOST_CHECK_MESSAGE(wrong == 0, wrong << " wrong neighbours with k = " << k);
-  }
-  // A radius that ends on a point, to test the boundary.
-  for (const double radius :
-       {0.0, std::sqrt(ranks[0][std::min<Size>(5, index.size() - 1)].squared_distance)}) {
-    const NeighborLists found = index.within(queries, radius, 1);
-    Size wrong = 0;
-    for (Size q = 0; q < queries.rows(); ++q) {
-      const auto end = std::partition_point(ranks[q].begin(), ranks[q].end(), [&](Neighbor n) {
-        return n.squared_distance <= radius * radius;
-      });
-      if (!std::equal(ranks[q].begin(), end, found[q].begin(), found[q].end())) ++wrong;
-    }
-    BOOST_CHECK_MESSAGE(wrong == 0, wrong << " wrong lists with radius " << radius);
-  }
-}
 
 /// Each backend as it comes, and as a deep tree of small leaves.
 std::vector<IndexOptions> variants(Size dim) {

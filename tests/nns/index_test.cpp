@@ -92,23 +92,12 @@ BOOST_AUTO_TEST_CASE(every_tree_prunes) {
   Random random(2);
   const Points points = gaussian_points(20000, 3, random);
   const Points queries = gaussian_points(200, 3, random);
-  for (const std::string backend : {"kd", "pat", "qtree", "qtree-crude", "qtree-friends"}) {
+  for (const std::string backend : {"box", "kd", "pat", "qtree", "qtree-crude", "qtree-friends"}) {
     const SearchProfile profile =
         make_index(points, {.backend = backend})->profile(queries).value();
     BOOST_CHECK_LT(profile.distances, 200 * 20000 / 40);
     BOOST_CHECK(profile.descent_errors > 0 && profile.descent_errors < 160);
   }
-}
-
-BOOST_AUTO_TEST_CASE(auto_repays_a_build_only_when_it_can) {
-  const auto chosen = [](Size size, Size dim, Size queries) {
-    Random random(3);
-    return make_index(gaussian_points(size, dim, random), {.expected_queries = queries})->name();
-  };
-  BOOST_CHECK_EQUAL(chosen(5000, 3, 50), "brute");
-  BOOST_CHECK_EQUAL(chosen(5000, 3, 100000), "qtree");
-  BOOST_CHECK_EQUAL(chosen(5000, 1, 100000), "sorted");
-  BOOST_CHECK_EQUAL(chosen(500, 64, 1000000), "brute");
 }
 
 // The filters' allowances matter for about one query in a thousand, so this takes many, and moves
@@ -149,6 +138,18 @@ BOOST_AUTO_TEST_CASE(bad_input_is_named) {
   CHECK_REFUSED(index->nearest(Points::Zero(1, 3)), "dimension 3, but the points have dimension 2");
   CHECK_REFUSED(index->nearest(points, 3), "2 points");
   CHECK_REFUSED(index->within(points, -1), "radius");
+  CHECK_REFUSED(index->nearest_within(points, 1, NAN), "radius");
+  CHECK_REFUSED(index->pairs_within(-1), "radius");
+  CHECK_REFUSED(index->count_within(Points{{0, NAN}}, 1), "row 1, column 2 of the queries");
+  CHECK_REFUSED(index->nearest(points, 1, -1), "threads");
+  CHECK_REFUSED(index->nearest_to(std::array{0.0}), "dimension 1");
+  CHECK_REFUSED(index->nearest_to(std::array<double, 2>{0, NAN}), "column 2 of the query");
+  CHECK_REFUSED(index->nearest_to(std::array{0.0, 0.0}, {}, {}), "not 0 indices");
+  Random random(5);
+  Points many = gaussian_points(3000, 2, random);
+  const auto sorting = make_index(many);
+  many(700, 1) = many(2900, 0) = NAN;
+  CHECK_REFUSED(sorting->nearest(many), "row 701, column 2 of the queries");
   CHECK_REFUSED(index->refit(Points::Zero(3, 2)), "refitted");
   BOOST_CHECK_EQUAL(index->nearest(Points()).indices.rows(), 0);
 }

@@ -24,7 +24,7 @@ void fill_blocks(T* blocks, Size count, Size dim, const Coordinate& coordinate) 
   }
 }
 
-/// Grows scratch space and returns its start. The contents are not kept.
+/// Grows scratch space and returns its start.
 template <class Vector>
 auto* at_least(Vector& scratch, Size size) {
   if (std::ssize(scratch) < size) scratch.resize(size);

@@ -17,14 +17,15 @@ enum class Friends {
 
 /// Which built-in backend to build, and how. No option changes the result of a search.
 struct IndexOptions {
-  /// One of backend_names(), or "auto" to choose by dimension, size and expected_queries.
+  /// One of backend_names(), or "auto" to start on "box" and build another once that would pay.
   std::string backend = "auto";
   /// The most points in a leaf of a tree; 0 lets the backend choose.
   Size leaf_size = 0;
   /// The children of a node of a tree; 0 lets the backend choose.
   Size branches = 0;
   Friends friends = Friends::exact;
-  /// How many queries will repay the build.
+  /// How many queries will repay the build. By default "auto" waits to see, and "qtree" expects
+  /// many.
   Size expected_queries = std::numeric_limits<Size>::max();
   /// Threads for the build; 0 for all.
   int threads = 0;

@@ -1,0 +1,129 @@
+// The points of a box tree that lie within a radius.
+
+#include "box/search.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "box/ball.cpp"
+#include <hwy/foreach_target.h>
+
+#include "box/candidates-inl.hpp"
+#include "box/walk-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+namespace {
+
+struct BallList : SiftsNothing {
+  static constexpr bool kShrinks = false;
+  const box::Tree* tree = nullptr;
+  double limit = 0;
+  Candidates found{};
+  std::vector<std::uint32_t> memory;
+
+  template <Size D>
+  HWY_INLINE void scan(const Ruler<D>& ruler, Size block, Size count) {
+    if (found.size + count + kWidth > std::ssize(memory))
+      found.slots = at_least(memory, 2 * (found.size + count) + 256);
+    found.add(*tree, ruler, block, count, limit);
+  }
+};
+
+/// Counts a box that lies inside the ball without opening it.
+struct BallCount {
+  static constexpr bool kShrinks = false;
+  const box::Tree* tree;
+  double limit;
+  Size total;
+
+  template <Size D>
+  HWY_INLINE void sift(const Ruler<D>& ruler, const box::Node& node, const double* boxes,
+                       std::uint32_t lanes, Row& bounds) {
+    const std::uint32_t inside =
+        lanes & lanes_at_most(ruler.to_far_corners(boxes), hn::Set(Tag<double>(), limit));
+    std::int32_t sum = 0;
+    for (Size lane = 0; lane < kWidth; ++lane)
+      sum += node.count[lane] & -static_cast<std::int32_t>(inside >> lane & 1U);
+    total += sum;
+    bounds = keep_lanes(bounds, ~inside);
+  }
+
+  template <Size D>
+  HWY_INLINE void scan(const Ruler<D>& ruler, Size block, Size count) {
+    const double* points = tree->blocks.data() + block * ruler.dim() * kWidth;
+    const Doubles most = hn::Set(Tag<double>(), limit);
+    Size sum = 0;
+    for (Size i = 0; i < count; i += kWidth)
+      sum += std::popcount(lanes_at_most(ruler.to_points(points + i * ruler.dim()), most));
+    total += sum;
+  }
+};
+
+/// A limit that stays put needs no good start, so any queries can share a sweep.
+template <class Ball>
+void sweep_balls(const box::Tree& tree, Rows queries, Ball* balls) {
+  with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
+    Sweep<D, Ball>(tree, queries, balls)
+        .from(tree.leaves[tree.locator.leaf_of(queries[0])], first_queries(queries.count));
+  });
+}
+
+}  // namespace
+
+void list_in_boxes(const box::Tree& tree, Rows queries, double squared_radius,
+                   const ListSink& sink) {
+  std::array<BallList, kPacket> balls;
+  for (BallList& ball : balls) {
+    ball.tree = &tree;
+    ball.limit = std::min(squared_radius, kNoLimit);
+  }
+  std::vector<double> doubles;
+  AlignedVector<std::int32_t> integers;
+  std::vector<double> distances;
+  std::vector<std::int32_t> rows;
+  for (Size first = 0; first < queries.count; first += kPacket) {
+    const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
+    sweep_balls(tree, packet, balls.data());
+    for (Size q = 0; q < packet.count; ++q) {
+      Candidates& found = balls[q].found;
+      const Size room = Ranking::room_for(found.size);
+      Ranking ranking(tree, room, at_least(doubles, room + kWidth), at_least(integers, 2 * room));
+      with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
+        if (found.size > 0) ranking.rank<D>(packet[q], found, found.size);
+      });
+      ranking.write(found.size, at_least(rows, room), at_least(distances, room));
+      sink(first + q, span_of(rows.data(), found.size), span_of(distances.data(), found.size));
+      found.size = 0;
+    }
+  }
+}
+
+void count_in_boxes(const box::Tree& tree, Rows queries, double squared_radius, Size* counts) {
+  std::array<BallCount, kPacket> balls{};
+  for (Size first = 0; first < queries.count; first += kPacket) {
+    const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
+    std::fill_n(balls.begin(), packet.count,
+                BallCount{&tree, std::min(squared_radius, kNoLimit), 0});
+    sweep_balls(tree, packet, balls.data());
+    for (Size q = 0; q < packet.count; ++q) counts[first + q] = balls[q].total;
+  }
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quantree {
+
+HWY_EXPORT(list_in_boxes);
+HWY_EXPORT(count_in_boxes);
+
+void box::list_within(const Tree& tree, Rows queries, double squared_radius, const ListSink& sink) {
+  HWY_DYNAMIC_DISPATCH(list_in_boxes)(tree, queries, squared_radius, sink);
+}
+
+void box::count_within(const Tree& tree, Rows queries, double squared_radius, Size* counts) {
+  HWY_DYNAMIC_DISPATCH(count_in_boxes)(tree, queries, squared_radius, counts);
+}
+
+}  // namespace quantree
+#endif

@@ -1,0 +1,88 @@
+#include "box/box_index.hpp"
+
+#include "backend_table.hpp"
+
+namespace quantree {
+namespace {
+
+Size box_leaf_size(Size dim) {
+  return dim <= 4 ? box::kRun : 2 * box::kRun;
+}
+
+}  // namespace
+
+BoxIndex::BoxIndex(const PointsRef& source, const IndexOptions& options)
+    : Index(source, options.threads),
+      threads_(options.threads),
+      tree_(rows_of(points()), options.leaf_size > 0 ? options.leaf_size : box_leaf_size(dim()),
+            Threads(threads_)) {}
+
+void BoxIndex::find_nearest(std::span<const double> queries, Size k,
+                            std::span<std::int32_t> indices,
+                            std::span<double> squared_distances) const {
+  BoxIndex::find_nearest_within(queries, k, kInfinity, indices, squared_distances);
+}
+
+void BoxIndex::find_within(std::span<const double> queries, double squared_radius,
+                           std::span<std::vector<Neighbor>> found) const {
+  find_lists(queries, squared_radius, [&](Size q, auto indices, auto distances) {
+    for (std::size_t i = 0; i < indices.size(); ++i) found[q].push_back({distances[i], indices[i]});
+  });
+}
+
+Index::Plan BoxIndex::plan(std::span<const double> queries, Size k, int threads) const {
+  return {this, box::visiting_order(tree_, rows_of(queries, dim()), k, threads)};
+}
+
+void BoxIndex::find_nearest_within(std::span<const double> queries, Size k, double squared_radius,
+                                   std::span<std::int32_t> indices,
+                                   std::span<double> squared_distances) const {
+  box::find_nearest(tree_, rows_of(queries, dim()), squared_radius,
+                    {k, indices.data(), squared_distances.data()});
+}
+
+void BoxIndex::find_lists(std::span<const double> queries, double squared_radius,
+                          const ListSink& sink) const {
+  box::list_within(tree_, rows_of(queries, dim()), squared_radius, sink);
+}
+
+void BoxIndex::find_counts(std::span<const double> queries, double squared_radius,
+                           std::span<Size> counts) const {
+  box::count_within(tree_, rows_of(queries, dim()), squared_radius, counts.data());
+}
+
+bool BoxIndex::count(std::span<const double> queries, SearchProfile& profile) const {
+  profile.leaf_size = tree_.leaf_size;
+  profile.branches = box::kWidth - std::ranges::count(tree_.nodes.back().count, 0);
+  const Rows rows = rows_of(queries, dim());
+  for (Size q = 0; q < rows.count; ++q) {
+    Neighbor best{};
+    const box::Work work = box::find_nearest(tree_, rows.slice(q, q + 1), kInfinity,
+                                             {1, &best.index, &best.squared_distance});
+    profile.distances += work.points + box::kWidth * work.nodes;
+    profile.nodes += work.leaves + work.nodes;
+    const box::Leaf& home = tree_.leaves[tree_.locator.leaf_of(rows[q])];
+    const auto wins = [&](std::int32_t row) {
+      return squared_distance(rows[q], &points()(row, 0), dim()) == best.squared_distance;
+    };
+    if (std::ranges::none_of(span_of(&tree_.rows[home.block * box::kWidth], home.count), wins))
+      ++profile.descent_errors;
+  }
+  return true;
+}
+
+bool BoxIndex::adapt(const Points& moved) {
+  const auto is_pile = [&](const box::Leaf& leaf) { return leaf.count > tree_.leaf_size; };
+  if (std::ranges::any_of(tree_.leaves, is_pile)) return false;
+  tree_.fit(rows_of(moved), Threads(threads_));
+  return true;
+}
+
+BackendRow box_backend() {
+  return {"box", "a tree of boxes, very quick to build",
+          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+            return std::make_unique<BoxIndex>(points, options);
+          }};
+}
+
+}  // namespace quantree

@@ -1,0 +1,127 @@
+// The nearest point in a box tree.
+
+#include "box/search.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "box/nearest.cpp"
+#include <hwy/foreach_target.h>
+
+#include "box/walk-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+namespace {
+
+struct NearestPoint : SiftsNothing {
+  static constexpr bool kShrinks = true;
+  const box::Tree* tree;
+  double limit;
+  std::uint32_t row;
+
+  static NearestPoint within(const box::Tree& tree, double limit) {
+    return {{}, &tree, limit, static_cast<std::uint32_t>(kMissing.index)};
+  }
+
+  [[nodiscard]] Neighbor result() const {
+    const auto index = static_cast<std::int32_t>(row);
+    return index == kMissing.index ? kMissing : Neighbor{limit, index};
+  }
+
+  template <Size D>
+  HWY_INLINE void scan(const Ruler<D>& ruler, Size block, Size count) {
+    // In few dimensions, needless arithmetic costs less than a branch.
+    constexpr bool kFew = D == 2 || D == 3;
+    const Tag<double> tag;
+    count = std::min(count, tree->leaf_size);
+    for (Size done = 0; done < count; done += box::kRun, block += box::kRun / kWidth) {
+      const Size blocks = ceil_div(kFew ? box::kRun : std::min(box::kRun, count - done), kWidth);
+      const double* points = tree->blocks.data() + block * ruler.dim() * kWidth;
+      std::array<Row, box::kRun / kWidth> distances;  // NOLINT(*-member-init)
+      Doubles least = hn::Set(tag, kInf<double>);
+      for (Size b = 0; b < blocks; ++b) {
+        distances[b] = ruler.to_points(points + b * ruler.dim() * kWidth);
+        least = hn::Min(least, least_of(distances[b]));
+      }
+      least = hn::MinOfLanes(tag, least);
+      const double distance = hn::GetLane(least);
+      if (!kFew && distance > limit) continue;
+      std::uint32_t winners = 0;
+      for (Size b = 0; b < blocks; ++b)
+        winners |= lanes_at_most(distances[b], least) << (b * kWidth);
+      const std::int32_t* rows = &tree->rows[block * kWidth];
+      auto winner = static_cast<std::uint32_t>(rows[std::countr_zero(winners)]);
+      while (HWY_UNLIKELY((winners &= winners - 1) != 0))
+        winner = std::min<std::uint32_t>(winner, rows[std::countr_zero(winners)]);
+      // All ones, the highest row, stands for a loser.
+      row = std::min(row | -static_cast<std::uint32_t>(distance < limit),
+                     winner | -static_cast<std::uint32_t>(distance > limit));
+      limit = std::min(limit, distance);
+    }
+  }
+};
+
+template <Size D>
+HWY_NOINLINE Neighbor walk_to_nearest(const box::Tree& tree, const double* query, box::Home home,
+                                      double limit, box::Work& work) {
+  NearestPoint best = NearestPoint::within(tree, limit);
+  Walk<D, NearestPoint>(tree, query, best, work).from(tree.leaves[home]);
+  return best.result();
+}
+
+template <Size D>
+void find_for_packet(const box::Tree& tree, Rows queries, double limit, const NearestOutput& output,
+                     box::Work& work) {
+  std::array<box::Home, kPacket> homes;  // NOLINT(*-member-init)
+  tree.locator.leaves_of(queries, homes.data());
+  const auto [first, last] = std::ranges::minmax(span_of(homes.data(), queries.count));
+  if (!lie_together(first, last, queries.count)) {
+    for (Size q = 0; q < queries.count; ++q)
+      output.set(q, walk_to_nearest<D>(tree, queries[q], homes[q], limit, work));
+    return;
+  }
+  std::array<NearestPoint, kPacket> best;  // NOLINT(*-member-init)
+  std::array<std::uint32_t, kPacket> scanned{};
+  for (Size q = 0; q < queries.count; ++q) {
+    const box::Leaf& home = tree.leaves[homes[q]];
+    best[q] = NearestPoint::within(tree, limit);
+    best[q].scan(Ruler<D>(queries[q], tree.dim), scanned[q] = home.block, home.count);
+  }
+  Sweep<D, NearestPoint>(tree, queries, best.data(), scanned.data())
+      .from(tree.leaves[homes[queries.count / 2]], first_queries(queries.count));
+  for (Size q = 0; q < queries.count; ++q) output.set(q, best[q].result());
+}
+
+}  // namespace
+
+box::Work one_in_boxes(const box::Tree& tree, Rows queries, double squared_radius,
+                       const NearestOutput& output) {
+  const double limit = std::min(squared_radius, kNoLimit);
+  box::Work work;
+  with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
+    if (queries.count == 1) {
+      const box::Home home = tree.locator.leaf_of(queries[0]);
+      return output.set(0, walk_to_nearest<D>(tree, queries[0], home, limit, work));
+    }
+    for (Size q = 0; q < queries.count; q += kPacket) {
+      find_for_packet<D>(tree, queries.slice(q, std::min(q + kPacket, queries.count)), limit,
+                         {1, output.indices + q, output.squared_distances + q}, work);
+    }
+  });
+  return work;
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quantree {
+
+HWY_EXPORT(one_in_boxes);
+
+box::Work box::find_one(const Tree& tree, Rows queries, double squared_radius,
+                        const NearestOutput& output) {
+  return HWY_DYNAMIC_DISPATCH(one_in_boxes)(tree, queries, squared_radius, output);
+}
+
+}  // namespace quantree
+#endif

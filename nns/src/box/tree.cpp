@@ -1,0 +1,187 @@
+#include "box/tree.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "box/partition.hpp"
+#include "checks.hpp"
+#include "collectors.hpp"
+#include "fixed_dim.hpp"
+
+namespace quantree::box {
+namespace {
+
+constexpr Size kNodesPerTask = 16;
+
+/// Gathers the levels of a binary tree into wide nodes, from the leaves up.
+class Packer {
+ public:
+  explicit Packer(Tree& tree) : tree_(tree) {}
+
+  void add(Home leaf, std::int32_t joins) {
+    orphans_.push_back({leaf, tree_.leaves[leaf].count});
+    families_.push_back(1);
+    for (; joins > 0; --joins) {
+      const Size right = families_.back();
+      families_.pop_back();
+      Size& left = families_.back();
+      if (left + right <= kWidth) {
+        left += right;
+        continue;
+      }
+      const Size first = std::ssize(orphans_) - left - right;
+      const Orphan one = left == 1 ? orphans_[first] : adopt(first, left);
+      orphans_[first + 1] = right == 1 ? orphans_.back() : adopt(first + left, right);
+      orphans_[first] = one;
+      orphans_.resize(first + 2);
+      left = 2;
+    }
+  }
+
+  void add_root() { adopt(0, std::ssize(orphans_)); }
+
+ private:
+  struct Orphan {
+    /// A leaf's number, or the complement of a node's.
+    std::int32_t name;
+    std::int32_t count;
+  };
+
+  Orphan adopt(Size first, Size children) {
+    const auto number = static_cast<std::int32_t>(tree_.nodes.size());
+    Node& node = tree_.nodes.emplace_back(Node{{}, {}, {-1, 0}, 0});
+    std::int32_t total = 0;
+    for (std::int32_t lane = 0; lane < children; ++lane) {
+      const auto [name, count] = orphans_[first + lane];
+      (name < 0 ? tree_.nodes[~name].place : tree_.leaves[name].place) = {number, lane};
+      node.child[lane] = name < 0 ? ~name : tree_.leaves[name].block;
+      node.leaves |= (name < 0 ? 0U : 1U) << lane;
+      total += node.count[lane] = count;
+    }
+    return {~number, total};
+  }
+
+  Tree& tree_;
+  /// The subtrees without a parent yet, and the lengths of the runs of them that will share one.
+  std::vector<Orphan> orphans_;
+  std::vector<Size> families_;
+};
+
+/// Copies coordinates `from` to `from + Axes` of a leaf's points to its blocks, and bounds them.
+template <Size Axes>
+void fit_axes(const Tree& tree, Rows points, Size block, Size count, Size from, double* box) {
+  const std::int32_t* rows = &tree.rows[block * kWidth];
+  double* columns = tree.block(block) + from * kWidth;
+  const Size stride = tree.dim * kWidth;
+  std::array<double, Axes> low{};
+  std::array<double, Axes> high{};
+  low.fill(kInfinity);
+  high.fill(-kInfinity);
+  for (Size j = 0; j < Axes; ++j)
+    std::fill_n(columns + (count - 1) / kWidth * stride + j * kWidth, kWidth, kInfinity);
+  for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
+    const double* point = points[rows[i]] + from;
+    double* column = columns + i / kWidth * stride + i % kWidth;
+    for (Size j = 0; j < Axes; ++j) {
+      const double x = point[j];
+      column[j * kWidth] = x;
+      low[j] = std::min(low[j], x);
+      high[j] = std::max(high[j], x);
+    }
+  }
+  for (Size j = 0; j < Axes; ++j) {
+    box[2 * (from + j) * kWidth] = low[j];
+    box[(2 * (from + j) + 1) * kWidth] = high[j];
+  }
+}
+
+void fit_leaves(const Tree& tree, Rows points, Size number) {
+  const Node& node = tree.nodes[number];
+  double* boxes = tree.boxes_of(number);
+  std::fill_n(boxes, 2 * kWidth * tree.dim, kInfinity);
+  for (std::uint32_t left = node.leaves; left != 0; left &= left - 1) {
+    const int lane = std::countr_zero(left);
+    for (Size from = 0; from < tree.dim; from += 4) {
+      with_fixed_dim<4>(std::min<Size>(4, tree.dim - from), [&]<Size Axes>(FixedDim<Axes>) {
+        fit_axes<dim_or<Axes>(1)>(tree, points, node.child[lane], node.count[lane], from,
+                                  boxes + lane);
+      });
+    }
+  }
+}
+
+/// The low and high ends of the box around a node's children, along one axis.
+std::pair<double, double> ends_of(const Tree& tree, Size number, Size axis) {
+  const double* ends = tree.boxes_of(number) + axis * 2 * kWidth;
+  double low = kInfinity;
+  double high = -kInfinity;
+  for (Size lane = 0; lane < kWidth; ++lane) {
+    low = std::min(low, ends[lane]);
+    high = std::max(high, ends[kWidth + (tree.nodes[number].count[lane] > 0 ? lane : 0)]);
+  }
+  return {low, high};
+}
+
+void fit_in_parent(const Tree& tree, Size number) {
+  const auto [parent, lane] = tree.nodes[number].place;
+  double* box = tree.boxes_of(parent) + lane;
+  for (Size j = 0; j < tree.dim; ++j, box += 2 * kWidth)
+    std::tie(box[0], box[kWidth]) = ends_of(tree, number, j);
+}
+
+}  // namespace
+
+Tree::Tree(Rows points, Size most_in_leaf, const Threads& threads)
+    : dim(points.dim), leaf_size(most_in_leaf) {
+  const Buffer<std::int32_t> order(points.count);
+  Partition parts = partition(points, leaf_size, threads, order.data());
+  locator = std::move(parts.locator);
+
+  leaves.reserve(parts.pieces.size());
+  nodes.reserve(parts.pieces.size() / 4 + 1);
+  std::vector<std::int32_t> starts{0};
+  starts.reserve(parts.pieces.size() + 1);
+  Size used = 0;
+  Packer packer(*this);
+  for (const auto [count, joins] : parts.pieces) {
+    leaves.push_back({static_cast<std::uint32_t>(used), count, {}});
+    packer.add(static_cast<Home>(leaves.size() - 1), joins);
+    starts.push_back(starts.back() + count);
+    used += ceil_div(count, kWidth);
+  }
+  packer.add_root();
+  if (used * kWidth > std::numeric_limits<std::uint32_t>::max())
+    refuse("leaves of {} are too small for a box tree of {} points", leaf_size, points.count);
+
+  boxes = Buffer<double>(std::ssize(nodes) * 2 * kWidth * dim);
+  blocks = Buffer<double>((used * kWidth + kRun) * dim);
+  rows = Buffer<std::int32_t>(used * kWidth + kRun);
+  std::fill_n(block(used), kRun * dim, kInfinity);
+  std::fill_n(&rows[used * kWidth], kRun, 0);
+  threads.for_ranges(std::ssize(leaves), kNodesPerTask * kWidth, [&](Size begin, Size end) {
+    for (Size i = begin; i < end; ++i) {
+      std::int32_t* own = &rows[leaves[i].block * kWidth];
+      std::fill_n(own + (leaves[i].count - 1) / kWidth * kWidth, kWidth, 0);
+      std::copy_n(&order[starts[i]], leaves[i].count, own);
+    }
+  });
+  fit(points, threads);
+}
+
+void Tree::fit(Rows points, const Threads& threads) const {
+  threads.for_ranges(std::ssize(nodes), kNodesPerTask, [&](Size begin, Size end) {
+    for (Size node = begin; node < end; ++node) fit_leaves(*this, points, node);
+  });
+  for (Size node = 0; node + 1 < std::ssize(nodes); ++node) fit_in_parent(*this, node);
+}
+
+double Tree::squared_diagonal() const {
+  double sum = 0;
+  for (Size j = 0; j < dim; ++j) {
+    const auto [low, high] = ends_of(*this, std::ssize(nodes) - 1, j);
+    sum += (high - low) * (high - low);
+  }
+  return sum;
+}
+
+}  // namespace quantree::box

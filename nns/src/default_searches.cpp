@@ -1,0 +1,69 @@
+// What a backend gets for each kind of search that it does not override.
+
+#include "collectors.hpp"
+#include "quantree/nns/index.hpp"
+
+namespace quantree {
+namespace {
+
+/// Calls take(q, list) for each query. Few lists are held at once, since they may be long.
+template <class Take>
+void for_each_list(const Index& index, Rows queries, double squared_radius, const Take& take) {
+  constexpr Size kAtOnce = 32;
+  NeighborLists lists(std::min(kAtOnce, queries.count));
+  for (Size first = 0; first < queries.count; first += kAtOnce) {
+    const Size count = std::min(kAtOnce, queries.count - first);
+    index.find_within(queries.slice(first, first + count).flat(), squared_radius,
+                      span_of(lists.data(), count));
+    for (Size q = 0; q < count; ++q) {
+      take(first + q, lists[q]);
+      lists[q].clear();
+    }
+  }
+}
+
+}  // namespace
+
+void Index::find_within(std::span<const double> queries, double squared_radius,
+                        std::span<std::vector<Neighbor>> found) const {
+  const Rows rows = rows_of(queries, dim());
+  for (Size q = 0; q < rows.count; ++q) {
+    for (std::int32_t i = 0; i < size(); ++i) {
+      const double distance = squared_distance(rows[q], &points_(i, 0), dim());
+      if (distance <= squared_radius) found[q].push_back({distance, i});
+    }
+  }
+}
+
+void Index::find_nearest_within(std::span<const double> queries, Size k, double squared_radius,
+                                std::span<std::int32_t> indices,
+                                std::span<double> squared_distances) const {
+  find_nearest(queries, k, indices, squared_distances);
+  if (squared_radius == kInfinity) return;
+  const NearestOutput output{k, indices.data(), squared_distances.data()};
+  for (Size entry = 0; entry < std::ssize(indices); ++entry) {
+    if (squared_distances[entry] > squared_radius) output.set(entry, kMissing);
+  }
+}
+
+void Index::find_lists(std::span<const double> queries, double squared_radius,
+                       const ListSink& sink) const {
+  std::vector<std::int32_t> indices;
+  std::vector<double> distances;
+  for_each_list(*this, rows_of(queries, dim()), squared_radius, [&](Size q, auto& list) {
+    std::sort(list.begin(), list.end());
+    indices.resize(list.size());
+    distances.resize(list.size());
+    const NearestOutput output{0, indices.data(), distances.data()};
+    for (Size i = 0; i < std::ssize(list); ++i) output.set(i, list[i]);
+    sink(q, indices, distances);
+  });
+}
+
+void Index::find_counts(std::span<const double> queries, double squared_radius,
+                        std::span<Size> counts) const {
+  for_each_list(*this, rows_of(queries, dim()), squared_radius,
+                [&](Size q, const auto& list) { counts[q] = std::ssize(list); });
+}
+
+}  // namespace quantree
