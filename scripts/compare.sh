@@ -1,19 +1,26 @@
 #!/usr/bin/env bash
-# Installs the peers and runs them beside quantree: `compare.sh search|tables|column|kmeans|reading|binding`.
+# Installs the peers and runs them beside quantree: `compare.sh jobs|search|tables|column|kmeans|reading|binding`.
 # Add --help for the options of each.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-if [[ ! ${1:-} =~ ^(search|tables|column|kmeans|reading|binding)$ ]]; then
-  echo "Usage: $0 search|tables|column|kmeans|reading|binding [OPTIONS]" >&2
+if [[ ! ${1:-} =~ ^(jobs|search|tables|column|kmeans|reading|binding)$ ]]; then
+  echo "Usage: $0 jobs|search|tables|column|kmeans|reading|binding [OPTIONS]" >&2
   exit 2
 fi
 install_packages "${build_packages[@]}" libnanoflann-dev
 use_python "$root/experiments/peers/requirements.txt"
-configure release -DQUANTREE_BUILD_PEERS=ON
+
+# conda-forge has a newer nanoflann than Debian.
+newest="$root/build/nanoflann"
+if [[ ! -e $newest/include/nanoflann.hpp ]] && command -v micromamba >/dev/null; then
+  micromamba create --quiet --yes --no-deps -p "$newest" -c conda-forge nanoflann >&2 ||
+    echo "Falling back on the system's nanoflann." >&2
+fi
+configure release -DQUANTREE_BUILD_PEERS=ON -Unanoflann_DIR -Dnanoflann_ROOT="$newest"
 
 unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE # BLAS must be free to choose its best kernel.
-if [[ $1 == search ]]; then
+if [[ $1 =~ ^(jobs|search)$ ]]; then
   build release peers
   export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 elif [[ $1 =~ ^(binding|tables|column)$ ]]; then

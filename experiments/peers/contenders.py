@@ -42,6 +42,8 @@ _QUANTREE = _load(
     {
         "peer_build": (c_void_p, c_void_p, c_int64, c_int64, c_char_p, c_int64, c_int64, c_int),
         "peer_query": (None, c_void_p, c_void_p, c_int64, c_int64, c_int, c_void_p, c_void_p),
+        "peer_query_singly": (None, c_void_p, c_void_p, c_int64, c_int64, c_void_p, c_void_p),
+        "peer_within": (None, c_void_p, c_void_p, c_int64, c_double, c_int, c_bool, c_void_p),
         "peer_name": (c_char_p, c_void_p),
         "peer_free": (None, c_void_p),
         "peer_heap_bytes": (c_int64,),
@@ -53,6 +55,8 @@ _NANOFLANN = _load(
     {
         "peer_build": (c_void_p, c_void_p, c_int64, c_int64, c_int64),
         "peer_query": (None, c_void_p, c_void_p, c_int64, c_int64, c_void_p, c_void_p),
+        "peer_within": (None, c_void_p, c_void_p, c_int64, c_double, c_void_p),
+        "peer_version": (c_int,),
         "peer_free": (None, c_void_p),
     },
 )
@@ -61,6 +65,13 @@ _NANOFLANN = _load(
 def choose_target(without_avx512: bool) -> str:
     """Set the instruction set of quantree's kernels, and return its name."""
     return str(_QUANTREE.peer_target(without_avx512).decode())
+
+
+def nanoflann_version() -> str:
+    """Return the version that the bridge was compiled with."""
+    digits = f"{_NANOFLANN.peer_version():x}"
+    width = 1 if len(digits) == 3 else 2
+    return ".".join(str(int(part, 16)) for part in (digits[0], digits[1:-width], digits[-width:]))
 
 
 def heap_bytes() -> int:
@@ -72,7 +83,12 @@ class Quantree:
     """A quantree index, through `make_index` and `Index::nearest`."""
 
     def __init__(
-        self, points: Array, backend: str, threads: int = 1, expected: int = 0, leaf_size: int = 0
+        self,
+        points: Array,
+        backend: str = "auto",
+        threads: int = 1,
+        expected: int = 0,
+        leaf_size: int = 0,
     ) -> None:
         self._threads = threads
         self._handle = _QUANTREE.peer_build(
@@ -84,7 +100,7 @@ class Quantree:
 
     @property
     def name(self) -> str:
-        """The backend that was built."""
+        """The backend in use."""
         return str(_QUANTREE.peer_name(self._handle).decode())
 
     def query(self, queries: Array, k: int) -> Indices:
@@ -95,11 +111,25 @@ class Quantree:
         )
         return np.ctypeslib.as_array(indices, (len(queries), k))
 
+    def query_singly(self, queries: Array, k: int) -> Indices:
+        """As `query`, with one call for each row."""
+        indices, distances = np.empty((len(queries), k), np.int32), np.empty((len(queries), k))
+        outputs = indices.ctypes.data, distances.ctypes.data
+        _QUANTREE.peer_query_singly(self._handle, queries.ctypes.data, len(queries), k, *outputs)
+        return indices
+
+    def within(self, queries: Array, radius: float, listing: bool = True) -> Indices:
+        """Make sorted lists of the points within a radius, and return their lengths."""
+        counts = np.empty(len(queries), np.int64)
+        arguments = len(queries), radius, self._threads, listing, counts.ctypes.data
+        _QUANTREE.peer_within(self._handle, queries.ctypes.data, *arguments)
+        return counts
+
 
 class Nanoflann:
     """nanoflann, compiled for this dimension and this processor."""
 
-    def __init__(self, points: Array, leaf_size: int) -> None:
+    def __init__(self, points: Array, leaf_size: int = 10) -> None:
         self._points = points
         self._handle = _NANOFLANN.peer_build(points.ctypes.data, *points.shape, leaf_size)
         if not self._handle:
@@ -114,6 +144,15 @@ class Nanoflann:
         _NANOFLANN.peer_query(self._handle, queries.ctypes.data, len(queries), k, *outputs)
         return indices
 
+    query_singly = query
+
+    def within(self, queries: Array, radius: float) -> Indices:
+        """Make sorted lists of the points within a radius, and return their lengths."""
+        counts = np.empty(len(queries), np.int64)
+        arguments = len(queries), radius, counts.ctypes.data
+        _NANOFLANN.peer_within(self._handle, queries.ctypes.data, *arguments)
+        return counts
+
 
 class KdTree:
     """SciPy's or pykdtree's tree, which share an interface."""
@@ -123,6 +162,15 @@ class KdTree:
 
     def query(self, queries: Array, k: int) -> Indices:
         return np.reshape(self._tree.query(queries, k=k)[1], (len(queries), k))
+
+    def query_singly(self, queries: Array, k: int) -> Indices:
+        """As `query`, with one call from Python for each row."""
+        return np.reshape([self._tree.query(row, k=k)[1] for row in queries[:, None]], (-1, k))
+
+    def within(self, queries: Array, radius: float, listing: bool = True) -> Indices:
+        """Make lists of the points within a radius, and return their lengths. SciPy only."""
+        found = self._tree.query_ball_point(queries, radius, return_length=not listing)
+        return np.fromiter(map(len, found), np.int64) if listing else np.asarray(found)
 
 
 def scipy_tree(points: Array) -> KdTree:

@@ -1,16 +1,28 @@
 // nanoflann at its best: the dimension is fixed at compile time, and results go to the caller's
 // arrays.
 
+#include <cmath>
 #include <cstdint>
 #include <nanoflann.hpp>
+#include <vector>
 
 namespace {
+
+#if NANOFLANN_VERSION >= 0x150
+using Match = nanoflann::ResultItem<std::uint32_t, double>;
+using SearchParameters = nanoflann::SearchParameters;
+#else
+using Match = std::pair<std::uint32_t, double>;
+using SearchParameters = nanoflann::SearchParams;
+#endif
 
 class Tree {
  public:
   virtual ~Tree() = default;
   virtual void query(const double* queries, std::int64_t count, std::int64_t k,
                      std::uint32_t* indices, double* squared_distances) const = 0;
+  virtual void within(const double* queries, std::int64_t count, double radius,
+                      std::int64_t* counts) const = 0;
 };
 
 template <int D>
@@ -40,6 +52,16 @@ class FixedTree final : public Tree {
     }
   }
 
+  /// Each sorted list overwrites the one before, which spares nanoflann the cost of keeping them.
+  void within(const double* queries, std::int64_t count, double radius,
+              std::int64_t* counts) const override {
+    std::vector<Match> matches;
+    // nanoflann leaves out a point on the boundary.
+    const double limit = std::nextafter(radius * radius, HUGE_VAL);
+    for (std::int64_t q = 0; q < count; ++q)
+      counts[q] = tree_.radiusSearch(queries + q * D, limit, matches, SearchParameters());
+  }
+
  private:
   using Metric = nanoflann::L2_Simple_Adaptor<double, Cloud<D>>;
   Cloud<D> cloud_;
@@ -66,6 +88,15 @@ void* peer_build(const double* points, std::int64_t count, std::int64_t dim,
 void peer_query(const void* tree, const double* queries, std::int64_t count, std::int64_t k,
                 std::uint32_t* indices, double* squared_distances) {
   static_cast<const Tree*>(tree)->query(queries, count, k, indices, squared_distances);
+}
+
+void peer_within(const void* tree, const double* queries, std::int64_t count, double radius,
+                 std::int64_t* counts) {
+  static_cast<const Tree*>(tree)->within(queries, count, radius, counts);
+}
+
+int peer_version() {
+  return NANOFLANN_VERSION;
 }
 
 void peer_free(void* tree) {

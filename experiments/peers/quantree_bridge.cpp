@@ -25,9 +25,7 @@ void* peer_build(const double* points, std::int64_t count, std::int64_t dim, con
                  std::int64_t leaf_size, std::int64_t expected_queries, int threads) {
   quantree::IndexOptions options{.backend = backend, .leaf_size = leaf_size, .threads = threads};
   if (expected_queries > 0) options.expected_queries = expected_queries;
-  auto index = quantree::make_index(Map(points, count, dim), options);
-  std::string name = index->name();
-  return new Handle{std::move(index), std::move(name), {}};
+  return new Handle{quantree::make_index(Map(points, count, dim), options), {}, {}};
 }
 
 /// The results stay in the handle until the next query.
@@ -40,8 +38,34 @@ void peer_query(void* handle, const double* queries, std::int64_t count, std::in
   *squared_distances = found.squared_distances.data();
 }
 
-const char* peer_name(const void* handle) {
-  return static_cast<const Handle*>(handle)->name.c_str();
+void peer_query_singly(const void* handle, const double* queries, std::int64_t count,
+                       std::int64_t k, std::int32_t* indices, double* squared_distances) {
+  const quantree::Index& index = *static_cast<const Handle*>(handle)->index;
+  const auto row = [](auto* rows, std::int64_t q, std::int64_t width) {
+    return std::span(rows + q * width, width);
+  };
+  for (std::int64_t q = 0; q < count; ++q)
+    index.nearest_to(row(queries, q, index.dim()), row(indices, q, k),
+                     row(squared_distances, q, k));
+}
+
+/// Gives the lengths of the lists, and makes the lists too if `listing`.
+void peer_within(const void* handle, const double* queries, std::int64_t count, double radius,
+                 int threads, bool listing, std::int64_t* counts) {
+  const quantree::Index& index = *static_cast<const Handle*>(handle)->index;
+  const Map rows(queries, count, index.dim());
+  if (listing) {
+    const quantree::FlatNeighbors found = index.within_flat(rows, radius, threads);
+    for (std::int64_t q = 0; q < count; ++q) counts[q] = found.offsets[q + 1] - found.offsets[q];
+  } else {
+    std::ranges::copy(index.count_within(rows, radius, threads), counts);
+  }
+}
+
+const char* peer_name(void* handle) {
+  auto& [index, name, found] = *static_cast<Handle*>(handle);
+  name = index->name();
+  return name.c_str();
 }
 
 void peer_free(void* handle) {

@@ -30,7 +30,8 @@ def best_nanoflann(points: Array, queries: Array, k: int = 1) -> Builder:
     return partial(Nanoflann, leaf_size=int(min(times, key=times.__getitem__)))
 
 
-def _distances(points: Array, queries: Array, indices: Indices) -> Array:
+def squared_distances(points: Array, queries: Array, indices: Indices) -> Array:
+    """Measure from each query to the points found for it."""
     return np.asarray(((points[indices] - queries[:, None]) ** 2).sum(axis=2))
 
 
@@ -38,9 +39,9 @@ def check(points: Array, queries: Array, k: int, built: Mapping[str, Contender])
     """Raise unless every contender finds points as near as brute force does, on 2,000 queries."""
     sample = queries[:2000]
     brute = Quantree(points, "brute")
-    expected = _distances(points, sample, brute.query(sample, k))
+    expected = squared_distances(points, sample, brute.query(sample, k))
     for name, contender in built.items():
-        found = _distances(points, sample, contender.query(sample, k))
+        found = squared_distances(points, sample, contender.query(sample, k))
         # Peers break ties their own way, and faiss rounds to float32.
         if not np.allclose(found, expected, rtol=1e-3 if name == "faiss" else 1e-12, atol=0):
             raise AssertionError(f"{name} disagrees with brute force")

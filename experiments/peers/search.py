@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import statistics
 import subprocess
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,9 +10,8 @@ from pathlib import Path
 import contenders
 from contenders import Builder, Quantree
 from race import best_nanoflann, check, query_times, race, total_times
+from report import Row, print_mean, print_table
 from workloads import AWKWARD, draw, gaussian, uniform
-
-Row = dict[str, str | float]
 
 QTREE: Builder = partial(Quantree, backend="qtree")
 AUTO: Builder = partial(Quantree, backend="auto")
@@ -159,13 +157,6 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
 }
 
 
-def show(value: str | float) -> str:
-    """Round a figure for reading."""
-    if isinstance(value, str):
-        return value
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def plot(rows: list[Row], target: str, image: Path) -> None:
     """Draw the ratios of the paper's cells."""
     styles = ("'#0072b2' pt 7", "'#d55e00' pt 5", "'#009e73' pt 9")
@@ -197,18 +188,10 @@ def main() -> None:
     target = contenders.choose_target(args.avx2).replace("AVX3", "AVX-512")
     print(f"quantree runs on {target}.")
     for name in args.sections or SECTIONS:
-        print(f"\n{SECTIONS[name].__doc__}\n")
-        rows: list[Row] = []
-        for row in SECTIONS[name]():
-            if not rows:
-                print("| " + " | ".join(row) + " |\n" + "|---" * len(row) + "|")
-            print("| " + " | ".join(map(show, row.values())) + " |", flush=True)
-            rows.append(row)
+        rows = print_table(SECTIONS[name].__doc__, SECTIONS[name]())
         if name == "paper":
-            for key in ("ratio", "kd ratio"):
-                ratios = [float(row[key]) for row in rows]
-                mean = statistics.geometric_mean(ratios)
-                print(f"\n{key}: geometric mean {mean:.3g}, least {min(ratios):.3g}")
+            print_mean(rows, "ratio")
+            print_mean(rows, "kd ratio")
             plot(rows, target, args.plot)
 
 
