@@ -12,7 +12,6 @@
 #include <numeric>
 #include <utility>
 
-#include "buffer.hpp"
 #include "fixed_dim.hpp"
 
 namespace quantree::box {
@@ -27,6 +26,9 @@ constexpr int kMostBits = 16;
 constexpr Size kSample = 64;
 /// After so many rasters that left most of their points in one cell, medians bound the depth.
 constexpr int kMostStalls = 5;
+/// So many points stay in cache.
+constexpr Size kInCache = 1 << 17;
+constexpr Size kValuesWorthCopying = 1 << 20;
 /// The least work worth another thread, in points.
 constexpr Size kLeastShare = 2048;
 
@@ -105,16 +107,17 @@ void absorb(Partition& whole, Partition& part, std::span<Home> homes) {
 
 class Splitter {
  public:
-  Splitter(Rows points, Size leaf_size, const Threads& threads, std::int32_t* order)
-      : points_(points),
+  Splitter(Arrangement& arranged, Size leaf_size, const Threads& threads)
+      : arranged_(arranged),
+        points_(arranged.points),
         leaf_size_(leaf_size),
         threads_(threads),
         share_(threads.count() == 1
-                   ? points.count
-                   : std::max(kLeastShare, points.count / (Size{8} * threads.count()))),
-        order_(order),
-        spare_(points.count),
-        keys_(points.count) {}
+                   ? points_.count
+                   : std::max(kLeastShare, points_.count / (Size{8} * threads.count()))),
+        order_(arranged.order.data()),
+        spare_(points_.count),
+        keys_(points_.count) {}
 
   Home split(Range range, Partition& out) const {
     if (range.count <= leaf_size_) return add_leaf(range.count, out);
@@ -162,9 +165,9 @@ class Splitter {
 
   /// Several cells to a leaf. A range too long for the cache is first cut into ones that fit.
   [[nodiscard]] int bits_for(Size count) const {
-    constexpr Size kInCache = 1 << 17;
     constexpr Size kBucket = 2048;
-    const Size cells = count > kInCache ? count / kBucket : std::min(count, 8 * count / leaf_size_);
+    const Size cells = count > kInCache ? std::min<Size>(count / kBucket, 1024)
+                                        : std::min(count, 8 * count / leaf_size_);
     return std::clamp(static_cast<int>(std::bit_width(static_cast<std::uint64_t>(cells))) - 1, 1,
                       kMostBits);
   }
@@ -238,9 +241,27 @@ class Splitter {
         next += std::exchange(counts[p * cells + layout.cell_of_rank[rank]], next);
     }
     starts[cells] = next;
-    in_parts([&](Size p, Size begin, Size end) {
-      std::int32_t* places = &counts[p * cells];
-      for (Size i = begin; i < end; ++i) order_[places[keys_[i]]++] = spare_[i];
+    if (range.count * points_.dim <= kValuesWorthCopying || arranged_.copy) {
+      return in_parts([&](Size p, Size begin, Size end) {
+        std::int32_t* places = &counts[p * cells];
+        for (Size i = begin; i < end; ++i) order_[places[keys_[i]]++] = spare_[i];
+      });
+    }
+    // This is the first sort, so no other thread is at work, and the order still counts from 0.
+    arranged_.copy = Buffer<double>(points_.count * points_.dim);
+    arranged_.sources = Buffer<std::int32_t>(points_.count);
+    in_parts([&](Size p, Size begin, Size end) { move_points(begin, end, &counts[p * cells]); });
+    arranged_.points.data = arranged_.copy.data();
+  }
+
+  void move_points(Size begin, Size end, std::int32_t* places) const {
+    with_fixed_dim<4>(points_.dim, [&]<Size D>(FixedDim<D>) {
+      const Size dim = dim_or<D>(points_.dim);
+      for (Size i = begin; i < end; ++i) {
+        const Size place = places[keys_[i]]++;
+        arranged_.sources[place] = static_cast<std::int32_t>(i);
+        for (Size j = 0; j < dim; ++j) arranged_.copy[place * dim + j] = points_.data[i * dim + j];
+      }
     });
   }
 
@@ -294,7 +315,8 @@ class Splitter {
     absorb(out, right, span_of(sorted.homes + homes[1], homes[2] - homes[1]));
   }
 
-  Rows points_;
+  Arrangement& arranged_;
+  const Rows& points_;
   Size leaf_size_;
   const Threads& threads_;
   /// Work on more than twice so many points is shared out.
@@ -306,13 +328,14 @@ class Splitter {
 
 }  // namespace
 
-Partition partition(Rows points, Size leaf_size, const Threads& threads, std::int32_t* order) {
-  threads.for_ranges(points.count, 1 << 16, [&](Size begin, Size end) {
-    std::iota(order + begin, order + end, static_cast<std::int32_t>(begin));
+Partition partition(Arrangement& arranged, Size leaf_size, const Threads& threads) {
+  const Size count = arranged.points.count;
+  arranged.order = Buffer<std::int32_t>(count);
+  threads.for_ranges(count, 1 << 14, [&](Size begin, Size end) {
+    std::iota(&arranged.order[begin], &arranged.order[end], static_cast<std::int32_t>(begin));
   });
   Partition whole;
-  whole.locator.root =
-      Splitter(points, leaf_size, threads, order).split({0, points.count, 0}, whole);
+  whole.locator.root = Splitter(arranged, leaf_size, threads).split({0, count, 0}, whole);
   return whole;
 }
 

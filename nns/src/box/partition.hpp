@@ -1,6 +1,7 @@
 #pragma once
 
 #include "box/locator.hpp"
+#include "buffer.hpp"
 #include "threads.hpp"
 
 namespace quantree::box {
@@ -16,8 +17,19 @@ struct Partition {
   Locator locator;
 };
 
-/// Cuts the points into pieces of at most `leaf_size`, and lists their rows in `order`, piece after
-/// piece. Only a pile of equal points is left larger, and its rows rise.
-Partition partition(Rows points, Size leaf_size, const Threads& threads, std::int32_t* order);
+/// The points in the order of the pieces: the i-th is points[order[i]].
+struct Arrangement {
+  /// The caller's points, or `copy`.
+  Rows points;
+  Buffer<std::int32_t> order;
+  /// Many points are first copied roughly into order, so that later passes stay in cache. `sources`
+  /// then gives the caller's row for each of the copy.
+  Buffer<double> copy;
+  Buffer<std::int32_t> sources;
+};
+
+/// Cuts `arranged.points` into pieces of at most `leaf_size`, and fills in the rest of `arranged`.
+/// Only a pile of equal points is left larger, and its rows rise.
+Partition partition(Arrangement& arranged, Size leaf_size, const Threads& threads);
 
 }  // namespace quantree::box

@@ -133,8 +133,8 @@ void fit_in_parent(const Tree& tree, Size number) {
 
 Tree::Tree(Rows points, Size most_in_leaf, const Threads& threads)
     : dim(points.dim), leaf_size(most_in_leaf) {
-  const Buffer<std::int32_t> order(points.count);
-  Partition parts = partition(points, leaf_size, threads, order.data());
+  Arrangement arranged{points, {}, {}, {}};
+  Partition parts = partition(arranged, leaf_size, threads);
   locator = std::move(parts.locator);
 
   leaves.reserve(parts.pieces.size());
@@ -162,10 +162,14 @@ Tree::Tree(Rows points, Size most_in_leaf, const Threads& threads)
     for (Size i = begin; i < end; ++i) {
       std::int32_t* own = &rows[leaves[i].block * kWidth];
       std::fill_n(own + (leaves[i].count - 1) / kWidth * kWidth, kWidth, 0);
-      std::copy_n(&order[starts[i]], leaves[i].count, own);
+      std::copy_n(&arranged.order[starts[i]], leaves[i].count, own);
     }
   });
-  fit(points, threads);
+  fit(arranged.points, threads);
+  if (!arranged.copy) return;
+  threads.for_ranges(used * kWidth, 1 << 14, [&](Size begin, Size end) {
+    for (Size slot = begin; slot < end; ++slot) rows[slot] = arranged.sources[rows[slot]];
+  });
 }
 
 void Tree::fit(Rows points, const Threads& threads) const {
