@@ -3,7 +3,7 @@
 import ctypes
 import os
 from collections.abc import Callable
-from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_int32, c_int64, c_void_p
+from ctypes import c_bool, c_char_p, c_double, c_int, c_int64, c_void_p
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -41,7 +41,7 @@ _QUANTREE = _load(
     "quantree",
     {
         "peer_build": (c_void_p, c_void_p, c_int64, c_int64, c_char_p, c_int64, c_int64, c_int),
-        "peer_query": (None, c_void_p, c_void_p, c_int64, c_int64, c_int, c_void_p, c_void_p),
+        "peer_query": (c_void_p, c_void_p, c_void_p, c_int64, c_int64, c_int),
         "peer_query_singly": (None, c_void_p, c_void_p, c_int64, c_int64, c_void_p, c_void_p),
         "peer_within": (None, c_void_p, c_void_p, c_int64, c_double, c_int, c_bool, c_void_p),
         "peer_name": (c_char_p, c_void_p),
@@ -60,6 +60,12 @@ _NANOFLANN = _load(
         "peer_free": (None, c_void_p),
     },
 )
+
+# A view of raw memory. numpy.ctypeslib takes as long to make one as a small job does.
+_memory_at = ctypes.PYFUNCTYPE(ctypes.py_object, c_void_p, ctypes.c_ssize_t, c_int)(
+    ("PyMemoryView_FromMemory", ctypes.pythonapi)
+)
+_READ_ONLY = 0x100
 
 
 def choose_target(without_avx512: bool) -> str:
@@ -104,12 +110,12 @@ class Quantree:
         return str(_QUANTREE.peer_name(self._handle).decode())
 
     def query(self, queries: Array, k: int) -> Indices:
-        indices, distances = POINTER(c_int32)(), POINTER(c_double)()
-        outputs = byref(indices), byref(distances)
-        _QUANTREE.peer_query(
-            self._handle, queries.ctypes.data, len(queries), k, self._threads, *outputs
+        found = _QUANTREE.peer_query(
+            self._handle, queries.ctypes.data, len(queries), k, self._threads
         )
-        return np.ctypeslib.as_array(indices, (len(queries), k))
+        return np.ndarray(
+            (len(queries), k), np.int32, _memory_at(found, 4 * len(queries) * k, _READ_ONLY)
+        )
 
     def query_singly(self, queries: Array, k: int) -> Indices:
         """As `query`, with one call for each row."""

@@ -28,14 +28,13 @@ void* peer_build(const double* points, std::int64_t count, std::int64_t dim, con
   return new Handle{quantree::make_index(Map(points, count, dim), options), {}, {}};
 }
 
-/// The results stay in the handle until the next query.
-void peer_query(void* handle, const double* queries, std::int64_t count, std::int64_t k,
-                int threads, const std::int32_t** indices, const double** squared_distances) {
+/// Returns the indices. The results stay in the handle until the next query.
+const std::int32_t* peer_query(void* handle, const double* queries, std::int64_t count,
+                               std::int64_t k, int threads) {
   auto& [index, name, found] = *static_cast<Handle*>(handle);
   found = {};
   found = index->nearest(Map(queries, count, index->dim()), k, threads);
-  *indices = found.indices.data();
-  *squared_distances = found.squared_distances.data();
+  return found.indices.data();
 }
 
 void peer_query_singly(const void* handle, const double* queries, std::int64_t count,

@@ -1,21 +1,37 @@
 #include "box/box_index.hpp"
 
 #include "backend_table.hpp"
+#include "box/partition.hpp"
 
 namespace quantree {
 namespace {
 
-Size box_leaf_size(Size dim) {
-  return dim <= 4 ? box::kRun : 2 * box::kRun;
+box::Tree build_boxes(Rows points, const IndexOptions& options) {
+  constexpr Size kOneLeaf = 128;  // So few points are scanned sooner than sorted.
+  const Size usual = points.count <= kOneLeaf ? kOneLeaf : box::kRun * (points.dim <= 4 ? 1 : 2);
+  return {points, options.leaf_size > 0 ? options.leaf_size : usual, Threads(options.threads)};
+}
+
+/// A large tree is built before the index copies the points. The copy then takes over the memory
+/// that the build has freed, which lowers the peak, and spares the first touch of new pages.
+std::optional<box::Tree> build_before_copy(const PointsRef& points, const IndexOptions& options) {
+  if (points.size() <= box::kValuesWorthCopying || points.outerStride() != points.cols())
+    return std::nullopt;
+  const Rows rows{points.data(), points.rows(), points.cols()};
+  check_coordinates(rows, "the points");
+  return build_boxes(rows, options);
 }
 
 }  // namespace
 
 BoxIndex::BoxIndex(const PointsRef& source, const IndexOptions& options)
+    : BoxIndex(source, options, build_before_copy(source, options)) {}
+
+BoxIndex::BoxIndex(const PointsRef& source, const IndexOptions& options,
+                   std::optional<box::Tree> built)
     : Index(source, options.threads),
       threads_(options.threads),
-      tree_(rows_of(points()), options.leaf_size > 0 ? options.leaf_size : box_leaf_size(dim()),
-            Threads(threads_)) {}
+      tree_(built ? std::move(*built) : build_boxes(rows_of(points()), options)) {}
 
 void BoxIndex::find_nearest(std::span<const double> queries, Size k,
                             std::span<std::int32_t> indices,

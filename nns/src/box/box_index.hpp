@@ -38,6 +38,8 @@ class BoxIndex : public Index {
   bool adapt(const Points& moved) override;
 
  private:
+  BoxIndex(const PointsRef& source, const IndexOptions& options, std::optional<box::Tree> built);
+
   int threads_;
   box::Tree tree_;
 };

@@ -81,7 +81,8 @@ class Ranking {
         sum += (from[j] - point[j * kWidth]) * (from[j] - point[j * kWidth]);
       distances_[i] = sum;
     }
-    sort(list.size, keep);
+    places_[0] = 0;
+    if (list.size > 1) sort(list.size, keep);
   }
 
   [[nodiscard]] double distance(Size rank) const { return distances_[places_[rank]]; }

@@ -28,7 +28,6 @@ constexpr Size kSample = 64;
 constexpr int kMostStalls = 5;
 /// So many points stay in cache.
 constexpr Size kInCache = 1 << 17;
-constexpr Size kValuesWorthCopying = 1 << 20;
 /// The least work worth another thread, in points.
 constexpr Size kLeastShare = 2048;
 

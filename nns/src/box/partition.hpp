@@ -17,6 +17,9 @@ struct Partition {
   Locator locator;
 };
 
+/// Points with more coordinates than this in all are copied before they are sorted.
+constexpr Size kValuesWorthCopying = 1 << 20;
+
 /// The points in the order of the pieces: the i-th is points[order[i]].
 struct Arrangement {
   /// The caller's points, or `copy`.
