@@ -139,7 +139,7 @@ def builds(random: np.random.Generator) -> Iterator[Row]:
     for shape in ("cube", "surface", "clumps"):
         for size in (10**4, 10**5, 10**6, 10**7):
             points = SHAPES[shape](random, size, 3)
-            tasks = {
+            tasks: dict[str, Callable[[], object]] = {
                 "nanoflann": partial(Nanoflann, points),
                 "one": partial(Quantree, points),
                 "two": partial(Quantree, points, threads=2),
@@ -159,7 +159,7 @@ def counts(random: np.random.Generator) -> Iterator[Row]:
         for size in (10**4, 10**6 if dim < 6 else 10**5):
             points = SHAPES[shape](random, size, dim)
             gaps = np.linalg.norm(points[: size // 2] - points[size // 2 :], axis=1)
-            tasks = {
+            tasks: dict[str, Callable[[], object]] = {
                 name: partial(run, library, points, float(np.quantile(gaps, 0.1)))
                 for name, library in (("ours", Quantree), ("SciPy", contenders.scipy_tree))
             }

@@ -31,10 +31,10 @@ class Slabs {
     constexpr Size kLargest = 1 << 22;
     const std::scoped_lock lock(mutex_);
     if (count > left_) {
-      left_ = std::max(count, std::min(kLargest, 4 * total_));
-      total_ += left_;
-      check_memory(24.0 * static_cast<double>(total_), "the lists found so far");
-      next_ = {indices_.emplace_back(left_).data(), distances_.emplace_back(left_).data()};
+      const Size size = std::max(count, std::min(kLargest, 4 * total_));
+      check_memory(24.0 * static_cast<double>(total_ + size), "the lists found so far");
+      next_ = {indices_.emplace_back(size).data(), distances_.emplace_back(size).data()};
+      total_ += left_ = size;  // Only now: other threads go on for a while after a refusal.
     }
     left_ -= count;
     return std::exchange(next_, next_ + count);

@@ -67,6 +67,7 @@ BOOST_AUTO_TEST_CASE(threads_build_the_same_tree) {
   for (const int threads : {1, 2}) {
     const auto index = make_index(points, {.backend = "box", .threads = threads});
     check_index(*index, queries, ranks);
+    check_radius(*index, queries, ranks, 1.0);
     work.push_back(index->profile(points)->distances);
   }
   BOOST_CHECK_EQUAL(work[0], work[1]);

@@ -87,6 +87,8 @@ class AutoIndex final : public BoxIndex {
       return make_index(points(), options);
     } catch (const std::bad_alloc&) {
       return nullptr;
+    } catch (const InputError&) {
+      return nullptr;
     }
   }
 

@@ -19,9 +19,22 @@ struct BallList : SiftsNothing {
   double limit = 0;
   Candidates found{};
   std::vector<std::uint32_t> memory;
+  /// A list that outgrows this is given up, by a negative limit.
+  Size most = 0;
+
+  void start(const box::Tree& its_tree, double squared_radius, Size longest) {
+    tree = &its_tree;
+    limit = std::min(squared_radius, kNoLimit);
+    found.size = 0;
+    most = longest;
+  }
 
   template <Size D>
   HWY_INLINE void scan(const Ruler<D>& ruler, Size block, Size count) {
+    if (found.size + count > most) {
+      limit = -1;
+      return;
+    }
     if (found.size + count + kWidth > std::ssize(memory))
       found.slots = at_least(memory, 2 * (found.size + count) + 256);
     found.add(*tree, ruler, block, count, limit);
@@ -72,19 +85,22 @@ void sweep_balls(const box::Tree& tree, Rows queries, Ball* balls) {
 void list_in_boxes(const box::Tree& tree, Rows queries, double squared_radius,
                    const ListSink& sink) {
   std::array<BallList, kPacket> balls;
-  for (BallList& ball : balls) {
-    ball.tree = &tree;
-    ball.limit = std::min(squared_radius, kNoLimit);
-  }
+  constexpr Size kMostInPacket = 1 << 16;  // Longer lists are made one at a time.
+  BallList alone;
   std::vector<double> doubles;
   AlignedVector<std::int32_t> integers;
   std::vector<double> distances;
   std::vector<std::int32_t> rows;
   for (Size first = 0; first < queries.count; first += kPacket) {
     const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
+    for (Size q = 0; q < packet.count; ++q) balls[q].start(tree, squared_radius, kMostInPacket);
     sweep_balls(tree, packet, balls.data());
     for (Size q = 0; q < packet.count; ++q) {
-      Candidates& found = balls[q].found;
+      if (balls[q].limit < 0) {
+        alone.start(tree, squared_radius, std::numeric_limits<Size>::max());
+        sweep_balls(tree, packet.slice(q, q + 1), &alone);
+      }
+      const Candidates found = balls[q].limit < 0 ? alone.found : balls[q].found;
       const Size room = Ranking::room_for(found.size);
       Ranking ranking(tree, room, at_least(doubles, room + kWidth), at_least(integers, 2 * room));
       with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
@@ -92,7 +108,6 @@ void list_in_boxes(const box::Tree& tree, Rows queries, double squared_radius,
       });
       ranking.write(found.size, at_least(rows, room), at_least(distances, room));
       sink(first + q, span_of(rows.data(), found.size), span_of(distances.data(), found.size));
-      found.size = 0;
     }
   }
 }

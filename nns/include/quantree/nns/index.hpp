@@ -64,8 +64,8 @@ class Index {
 
   /// The nearest points of one query within `radius`, as many as the two outputs hold, which must
   /// be equally long. Returns how many there are, and fills the rest as nearest_within() does. It
-  /// runs on the calling thread. On the box tree it allocates nothing, except that a thread grows
-  /// its scratch space once for more than 200 neighbours.
+  /// runs on the calling thread. A box tree with the default leaf size allocates nothing for up to
+  /// 200 neighbours, and only once in each thread for up to 50,000.
   Size nearest_to(std::span<const double> query, std::span<std::int32_t> indices,
                   std::span<double> squared_distances,
                   double radius = std::numeric_limits<double>::infinity()) const;
