@@ -14,7 +14,7 @@ from report import Row, print_mean, print_table
 from workloads import AWKWARD, draw, gaussian, uniform
 
 QTREE: Builder = partial(Quantree, backend="qtree")
-AUTO: Builder = partial(Quantree, backend="auto")
+AUTO: Builder = partial(Quantree, backend="auto", expected=10**9)
 PYPI_TREES: dict[str, Builder] = {
     "scipy": contenders.scipy_tree,
     "pykdtree": contenders.pykdtree_tree,
@@ -90,7 +90,7 @@ def automatic() -> Iterator[Row]:
     ):
         for count in (100, 1000, 10**4, 10**5, 10**6):
             points, queries = draw(gaussian, size, count, dim)
-            names = ["brute", "pds", "kd", "pat", "qtree"] + ["sorted"] * (dim == 1)
+            names = ["box", "brute", "pds", "kd", "pat", "qtree"] + ["sorted"] * (dim == 1)
             builders = {n: partial(Quantree, backend=n, expected=count) for n in [*names, "auto"]}
             # A backend that a trial shows to be hopeless is spared the full count.
             trial = query_times(points, queries[:100], builders, rounds=2) if count > 1000 else {}
@@ -99,12 +99,13 @@ def automatic() -> Iterator[Row]:
                     del builders[name]
             t = total_times(points, queries, builders, rounds=3 if count * dim > 10**6 else 9)
             best = min(t.keys() - {"auto"}, key=t.__getitem__)
-            chosen = builders["auto"](points).name
+            index = builders["auto"](points)
+            index.query(queries, 1)
             yield {
                 "d": dim,
                 "N": size,
                 "queries": count,
-                "auto": chosen,
+                "auto": index.name,
                 "best": best,
                 "cost": t["auto"] / t[best],
             }

@@ -31,6 +31,7 @@ BOOST_AUTO_TEST_CASE(a_build_waits_until_it_would_have_been_repaid) {
   BOOST_CHECK_EQUAL(backend_after(2000, 3, 2000, 1, {.expected_queries = 100'000}), "qtree");
   BOOST_CHECK_EQUAL(backend_after(2000, 3, 1, 100'000), "box");
   BOOST_CHECK_EQUAL(backend_after(2000, 16, 500), "brute");
+  BOOST_CHECK_EQUAL(backend_after(2000, 1, 50'000), "sorted");
   BOOST_CHECK_EQUAL(backend_after(10, 3, 5000), "brute");
 }
 

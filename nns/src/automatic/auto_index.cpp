@@ -68,7 +68,7 @@ class AutoIndex final : public BoxIndex {
     }
     if (const Ledger::Engine due = ledger_.enter(queries.count, k)) {
       IndexOptions options = options_;
-      options.backend = *due == kBrute ? "brute" : "qtree";
+      options.backend = kRivalNames[*due];
       options.expected_queries = ledger_.horizon(*due);
       options.threads = threads;
       lock.unlock();

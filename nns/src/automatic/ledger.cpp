@@ -11,7 +11,7 @@
 namespace quantree {
 namespace {
 
-constexpr std::array kAllRivals{kBrute, kQTree, kQTreeWithAtlas};
+constexpr std::array kAllRivals{kBrute, kSorted, kQTree, kBestQTree};
 
 /// How many times faster than the box tree qtree answers. It leads by its float arithmetic and its
 /// rounder cells, and loses that lead as it grows deep.
@@ -53,16 +53,22 @@ void Ledger::note_trials(Size trials, Size k, const box::Work& work) {
 double Ledger::query_time(Engine engine, Size queries, Size k) const {
   if (!engine) return box_time_;
   if (*engine == kBrute) return (k == 1 ? 1.1 : 2) * brute_time(size_, dim_, queries, k);
+  if (*engine == kSorted)
+    return dim_ == 1 && k == 1 && size_ <= 12'000 ? 0.7 * box_time_ : kInfinity;
   // A long path in few dimensions means queries away from the points, where boxes bound better.
   if (queries < kLeastBatch || (dim_ <= 4 && box_steps_ > 20)) return kInfinity;
-  if (*engine == kQTree) return box_time_ / lead_of_qtree(size_, dim_, k);
+  if (*engine == kQTree || dim_ > 3)
+    return (*engine == kQTree ? 1.1 : 0.9) * box_time_ / lead_of_qtree(size_, dim_, k);
   const bool has_atlas = dim_ == 2 ? size_ <= 60'000 : dim_ == 3 && size_ <= 20'000;
   return k == 1 && has_atlas ? 0.3 * box_time_ + 5 : kInfinity;
 }
 
 double Ledger::build_time(Rival rival) const {
   const auto d = static_cast<double>(dim_);
-  const std::array each{10 + 5 * d, 130 + 100 * d, 3000 * d - 4000};
+  const std::array each{10 + 5 * d, 100.0, 130 + 100 * d,
+                        dim_ == 3   ? 5000
+                        : dim_ == 2 ? 2000
+                                    : 300 + 200 * d};
   return 5000 + each[rival] * static_cast<double>(size_);
 }
 
@@ -98,7 +104,7 @@ Ledger::Engine Ledger::enter(Size queries, Size k) {
 }
 
 Size Ledger::horizon(Rival rival) const {
-  if (rival == kQTreeWithAtlas) return IndexOptions().expected_queries;
+  if (rival == kBestQTree) return IndexOptions().expected_queries;
   return dim_ <= 3 ? std::min(counted_, 40 * size_) : counted_;
 }
 

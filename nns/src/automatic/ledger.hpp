@@ -8,9 +8,10 @@
 
 namespace quantree {
 
-/// What "auto" may build beside its box tree.
-enum Rival : std::uint8_t { kBrute, kQTree, kQTreeWithAtlas };
-constexpr int kRivals = 3;
+/// What "auto" may build beside its box tree. The best qtree has more Lloyd steps, or an atlas.
+enum Rival : std::uint8_t { kBrute, kSorted, kQTree, kBestQTree };
+constexpr std::array kRivalNames{"brute", "sorted", "qtree", "qtree"};
+constexpr std::size_t kRivals = kRivalNames.size();
 
 /// Keeps, for each rival, the time that it would have saved so far. One is worth building once that
 /// reaches the cost of its build, so no more than that cost is ever lost by waiting. Times come
