@@ -9,6 +9,7 @@ quantree_module(quantization USES core geometry nns SOURCES
   methods/swap/dividing.cpp methods/swap/groups.cpp methods/swap/hartigan.cpp
   methods/swap/importance.cpp methods/swap/merging.cpp methods/swap/plan.cpp
   methods/swap/polish.cpp methods/swap/relocation.cpp methods/swap/swap.cpp
+  plane/cells.cpp plane/integrals.cpp plane/newton_step.cpp plane/plane_law.cpp
   sources/data.cpp sources/gaussian.cpp sources/law_table.cpp sources/subsets.cpp
   sources/uniform.cpp
   starts/lattice_start.cpp starts/splitting.cpp starts/start_order.cpp)

@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Installs the peers and runs them beside quantree: `compare.sh jobs|search|tables|column|kmeans|reading|binding`.
+# Installs the peers and runs them beside quantree: `compare.sh jobs|search|tables|column|grids|kmeans|reading|binding`.
 # Add --help for the options of each.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-if [[ ! ${1:-} =~ ^(jobs|search|tables|column|kmeans|reading|binding)$ ]]; then
-  echo "Usage: $0 jobs|search|tables|column|kmeans|reading|binding [OPTIONS]" >&2
+if [[ ! ${1:-} =~ ^(jobs|search|tables|column|grids|kmeans|reading|binding)$ ]]; then
+  echo "Usage: $0 jobs|search|tables|column|grids|kmeans|reading|binding [OPTIONS]" >&2
   exit 2
 fi
 install_packages "${build_packages[@]}" libnanoflann-dev

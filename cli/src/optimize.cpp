@@ -39,6 +39,7 @@ void run_optimize(const Settings& settings, Console& console, RankGroup& group) 
   if (group.leads()) check_outputs(settings, optimize_flags());
   if (settings.has("plot")) check_image_name(settings.text("plot"));
   OptimizeOptions options = optimize_options(settings, console.notes());
+  options.fit_to_time_limit = checkpoint.empty();
   if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
   const auto source = make_source(settings, console.notes());
   if (!output.empty()) check_grid_name(output, options.size, source->dim());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -38,6 +39,12 @@ class CellSums {
   /// All its numbers, to pass them to another process.
   std::vector<std::span<double>> numbers() { return {sums_}; }
 
+  void set(Size cell, double weight, double error, const double* offset) {
+    double* sums = &sums_[cell * (dim_ + 2)];
+    sums[0] = weight;
+    sums[1] = error;
+    std::copy_n(offset, dim_, sums + 2);
+  }
   void set_weight(Size cell, double weight) { sums_[cell * (dim_ + 2)] = weight; }
 
   /// Moves the site of each cell that has weight to its centroid.

@@ -1,9 +1,6 @@
 """Compare quantree's Gaussian grids with scikit-learn's and faiss's k-means on 10^6 samples."""
 
 import argparse
-import json
-import os
-import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -11,19 +8,12 @@ from pathlib import Path
 
 import faiss
 import numpy as np
+from program import quantree
 from sklearn.cluster import KMeans
 from workloads import Array, gaussian
 
-BUILD = Path(os.environ.get("QUANTREE_BUILD", Path(__file__).resolve().parents[2] / "build"))
 PANEL = "2,100 2,500 2,1000 3,500 4,100 4,1000 5,500 6,300 8,256 8,1000 10,500 10,1000"
 SAMPLES = 10**6
-
-
-def quantree(*arguments: object) -> dict[str, float]:
-    """Run the program on N(0, I), and return its JSON."""
-    command = [BUILD / "bin" / "quantree", *arguments, "--distribution=gaussian", "--json", "-q"]
-    done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, check=True)
-    return dict(json.loads(done.stdout))
 
 
 def by_sklearn(samples: Array, size: int) -> Array:

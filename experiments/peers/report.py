@@ -1,7 +1,9 @@
-"""Prints the rows of a comparison as a Markdown table."""
+"""Prints the rows of a comparison as a Markdown table, and draws charts."""
 
 import statistics
+import subprocess
 from collections.abc import Iterable
+from pathlib import Path
 
 Row = dict[str, str | float]
 
@@ -30,3 +32,10 @@ def print_mean(rows: list[Row], key: str) -> None:
     ratios = [value for row in rows if isinstance(value := row[key], float)]
     mean = statistics.geometric_mean(ratios)
     print(f"\n{key}: geometric mean {mean:.3g}, least {min(ratios):.3g}")
+
+
+def draw(script: str, image: Path) -> None:
+    """Write what gnuplot prints for a script."""
+    drawn = subprocess.run(["gnuplot"], input=script.encode(), stdout=subprocess.PIPE, check=True)
+    image.parent.mkdir(parents=True, exist_ok=True)
+    image.write_bytes(drawn.stdout)

@@ -2,12 +2,12 @@
 
 import argparse
 import math
-import subprocess
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import contenders
+import report
 from contenders import Builder, Quantree
 from race import best_nanoflann, check, query_times, race, total_times
 from report import Row, print_mean, print_table
@@ -173,9 +173,7 @@ def plot(rows: list[Row], target: str, image: Path) -> None:
         plot {", ".join(curves)}\n"""
     for name in sets:
         script += "".join(f"{r['d']} {r['ratio']}\n" for r in rows if r["set"] == name) + "e\n"
-    drawn = subprocess.run(["gnuplot"], input=script.encode(), stdout=subprocess.PIPE, check=True)
-    image.parent.mkdir(parents=True, exist_ok=True)
-    image.write_bytes(drawn.stdout)
+    report.draw(script, image)
 
 
 def main() -> None:

@@ -1,14 +1,8 @@
 #pragma once
 
-#include <array>
-#include <vector>
-
-#include "rows.hpp"
+#include "polygon.hpp"
 
 namespace quantree {
-
-using Corner = std::array<double, 2>;
-using Polygon = std::vector<Corner>;
 
 struct Box {
   Corner low;

@@ -25,6 +25,8 @@ struct MethodRow {
   Size (*budget)(const Source&, const OptimizeOptions&) = nullptr;
   /// Whether more ranks make it faster.
   bool shares_passes = false;
+  /// Whether its optimizer can catch up with a clock, and so be fitted to a time limit.
+  bool keeps_pace = false;
   /// It works in steps, or else solves at one go.
   std::unique_ptr<Optimizer> (*make)(const Problem&) = nullptr;
   Evaluation (*solve)(const Problem&) = nullptr;

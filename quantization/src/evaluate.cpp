@@ -5,6 +5,7 @@
 
 #include "checks.hpp"
 #include "measure.hpp"
+#include "plane/integrals.hpp"
 #include "row_kernels.hpp"
 
 namespace quantree {
@@ -121,6 +122,35 @@ Evaluation measure(Assigner& assigner, const Source& source, Size samples, doubl
   return result;
 }
 
+std::optional<Evaluation> measure_exactly(const Assigner& assigner, const Source& source,
+                                          double power) {
+  // From farther away, in units of the law's width, a double could not place the bisectors.
+  constexpr double kFarthest = 1e6;
+  const std::optional<PlaneLaw> law =
+      power == 2 || power == 1 ? plane_law_of(source) : std::nullopt;
+  if (!law) return std::nullopt;
+  const Points& points = assigner.index().points();
+  const Points sites = law->standardized(points);
+  if (sites.cwiseAbs().maxCoeff() > kFarthest) return std::nullopt;
+
+  const PlaneIntegrals integrals(*law, sites, assigner.threads(), true);
+  const double unit = law->unit;
+  Tally tally{CellSums(sites.rows(), 2), {}};
+  for (Size i = 0; i < sites.rows(); ++i) {
+    const CellMoments& cell = integrals.moments[i];
+    tally.sums.set(i, cell.mass, unit * unit * cell.error, Vector2(unit * cell.offset).data());
+    tally.distances.push_back(unit * cell.distance);
+    tally.powers += power == 2 ? tally.sums.error(i) : tally.distances[i];
+  }
+  tally.spread = (unit * law->axes).squaredNorm() / (law->normal ? 1 : 3);
+  check_no_overflow(tally.powers + tally.spread);
+  Evaluation result{.grid = grid_of(points, tally),
+                    .distortion = tally.powers,
+                    .backend = assigner.index().name()};
+  add_inertias(tally, law->centre.transpose(), result);
+  return result;
+}
+
 void check_mass(double total_weight) {
   if (total_weight == 0) refuse("the source gave every draw of a sample the weight 0");
 }
@@ -141,6 +171,7 @@ Evaluation evaluate(const PointsRef& points, const Source& source, const Evaluat
            source.dim());
   }
   check_power(options.power);
+  check_offers(source);
   if (options.samples != 0 && source.offered_rows() != nullptr) {
     refuse("data is evaluated on every row, so it takes no number of samples");
   }
@@ -149,8 +180,10 @@ Evaluation evaluate(const PointsRef& points, const Source& source, const Evaluat
   }
   Assigner assigner(options.index, options.index_factory, options.threads);
   const Size samples = options.samples > 0 ? options.samples : kDefaultSamples;
-  assigner.set(points,
-               source.offered_rows() != nullptr ? source.offered_rows()->rows().rows() : samples);
+  assigner.set(points, source.offered_rows() != nullptr ? source.offered_rows()->size() : samples);
+  if (options.samples == 0) {
+    if (auto exact = measure_exactly(assigner, source, options.power)) return std::move(*exact);
+  }
   return measure(assigner, source, samples, options.power, options.seed);
 }
 

@@ -12,6 +12,12 @@ constexpr Size kReplicates = 32;
 Evaluation measure(Assigner& assigner, const Source& source, Size samples, double power,
                    std::uint64_t seed, std::int32_t* labels = nullptr);
 
+/// The same by exact integrals, where the source and the power allow them.
+std::optional<Evaluation> measure_exactly(const Assigner& assigner, const Source& source,
+                                          double power);
+
+/// Refuses a source whose offers have another dimension than its own.
+void check_offers(const Source& source);
 /// Refuses a pass whose samples have no weight at all.
 void check_mass(double total_weight);
 void check_no_overflow(double sum);

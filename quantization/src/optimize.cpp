@@ -35,8 +35,8 @@ Result find_result(const Source& source, const OptimizeOptions& options, Reducer
     if (solve != nullptr && !options.resume) return solve({source, settled, assigner});
     Run run(source, options, settled, assigner);
     summary.method = run.options().method;
-    summary.samples = run.options().samples;
     summary.stop_reason = run.go(watch);
+    summary.samples = run.options().samples;
     return run.finish(labels);
   };
   Evaluation found = find_grid();

@@ -51,6 +51,7 @@ void take_power(const Given& given, Request& to) {
 
 void take_time_limit(const Given& given, Request& to) {
   if (given.text() != "inf") to.optimize.time_limit = given.settings.number(given.name);
+  to.optimize.fit_to_time_limit = true;
   given.require(to.optimize.time_limit > 0, "positive");
 }
 
@@ -102,7 +103,7 @@ OptionList make_table() {
        "the distortion is the mean of distance^P, for P from 1 up (default 2)", take_power},
       {optimizer, "start", "FILE", "a grid to polish, or to grow if it has fewer than N points",
        take_start, input},
-      {optimizer, "time-limit", "SECONDS", "stop after this long, with the best grid so far",
+      {optimizer, "time-limit", "SECONDS", "end within this time; anneal fits its schedule to it",
        take_time_limit},
       {optimizer, "samples", "M",
        "the draws of anneal or clvq, or the size of lloyd's fixed sample",
@@ -122,7 +123,8 @@ OptionList make_table() {
       {optimized, "checkpoint", "FILE",
        "save the run here as it goes, and resume from it if it exists", nullptr, output},
 
-      {evaluation, "samples", "M", "the number of fresh draws (default 8388608)",
+      {evaluation, "samples", "M",
+       "the number of fresh draws (default 8388608, or exact in the plane)",
        [](const Given& given, Request& to) { to.optimize.samples = given.integer(2); }},
       {evaluation, "power", "P", "the distortion is the mean of distance^P (default 2)",
        take_power},

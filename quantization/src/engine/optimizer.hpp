@@ -58,6 +58,8 @@ class Optimizer {
   virtual Outcome step(Standing& now) = 0;
   /// Saves or loads the plan, and all else that one step hands to the next.
   virtual void transfer(Archive& archive, const Standing& now) = 0;
+  /// Skips ahead to this fraction of the plan, as far as it can. See MethodRow::keeps_pace.
+  virtual void catch_up(double /*fraction*/, Standing& /*now*/) {}
   /// Makes the most of a run that was cut short, on about so many draws. `points` has full size.
   virtual void salvage(Points& /*points*/, Size /*samples*/) {}
 

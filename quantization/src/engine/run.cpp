@@ -1,6 +1,7 @@
 #include "engine/run.hpp"
 
 #include <bit>
+#include <cmath>
 
 #include "checks.hpp"
 #include "engine/fingerprint.hpp"
@@ -15,6 +16,14 @@ namespace {
 constexpr ByEffort<Budget> kMeasuring{{256, 1 << 15}, {2048, 1 << 18}, {16384, 1 << 21}};
 /// For the repair and the weights of a run that was cut short, whose user is waiting.
 constexpr Budget kHurried{128, 1 << 16};
+
+// Shares of a time limit: for timing the steps, and for all but the final measurement.
+constexpr double kTrialShare = 0.02;
+constexpr double kPacedShare = 0.93;
+/// The plan is longer than the time seems to allow, since a run can skip steps but not add any.
+constexpr double kOptimism = 1.3;
+/// A run may lag by this share of its plan before it skips.
+constexpr double kGrace = 0.01;
 
 }  // namespace
 
@@ -113,10 +122,51 @@ void Run::resume(SavedRun saved) {
   if (!now_.ending) now_ = {optimizer_->begin()};
 }
 
+double Run::agreed_seconds(const Stopwatch& watch) {
+  return 1e-6 *
+         static_cast<double>(problem_.assigner.greatest(std::llround(1e6 * watch.seconds())));
+}
+
+bool Run::fit_to_time_limit(const Stopwatch& watch) {
+  const MethodRow& row = row_of(options_.method);
+  if (!row.keeps_pace || asked_.resume || std::isinf(options_.time_limit) ||
+      !options_.fit_to_time_limit.value_or(!asked_.callback))
+    return false;
+  OptimizeOptions longest = options_;
+  longest.effort = options_.effort == Effort::quick ? Effort::quick : Effort::record;
+  const Size most = asked_.samples > 0 ? asked_.samples : row.budget(problem_.source, longest);
+
+  const double began = agreed_seconds(watch);
+  const Size searched = problem_.assigner.searches();
+  double now = began;
+  for (Standing trial = now_;
+       !trial.ending && now < began + std::min(0.1, kTrialShare * options_.time_limit);) {
+    trial.ending = optimizer_->step(trial);
+    now = agreed_seconds(watch);
+  }
+  const double rate =
+      static_cast<double>(problem_.assigner.searches() - searched) / std::max(now - began, 1e-6);
+  const double affordable = kOptimism * rate * (kPacedShare * options_.time_limit - now);
+  const bool binds = affordable < static_cast<double>(most);
+  options_.samples =
+      binds ? std::max(options_.size, static_cast<Size>(std::max(0.0, affordable))) : most;
+  optimizer_ = row.make(problem_);
+  hurried_ = binds;
+  return true;
+}
+
 StopReason Run::go(const Stopwatch& watch) {
   Assigner& assigner = problem_.assigner;
+  const bool paced = fit_to_time_limit(watch);
+  const double began = paced ? agreed_seconds(watch) : 0;
   const Checkpoint checkpoint{[this] { return save(); }};
   while (!now_.ending) {
+    const double allowed = kPacedShare * options_.time_limit - began;
+    if (paced && allowed > 0) {
+      const double planned = now_.fraction;
+      optimizer_->catch_up((agreed_seconds(watch) - began) / allowed - kGrace, now_);
+      hurried_ = hurried_ || now_.fraction > planned;
+    }
     now_.ending = optimizer_->step(now_);
     const bool late = assigner.greatest(watch.seconds() >= options_.time_limit ? 1 : 0) > 0;
     const Progress progress{now_.fraction, assigner.searches(), now_.distortion,
@@ -126,12 +176,14 @@ StopReason Run::go(const Stopwatch& watch) {
     if (!now_.ending && !go_on) return StopReason::interrupted;
     if (!now_.ending && late) return StopReason::time_limit;
   }
-  return *now_.ending;
+  return hurried_ ? StopReason::time_limit : *now_.ending;
 }
 
 Evaluation Run::finish(std::int32_t* labels) {
   const auto& [source, options, assigner] = problem_;
-  const Size wanted = (now_.ending ? kMeasuring[options.effort] : kHurried).for_size(options.size);
+  Size wanted = (now_.ending ? kMeasuring[options.effort] : kHurried).for_size(options.size);
+  if (hurried_)
+    wanted = std::min(wanted, std::max(kHurried.for_size(options.size), options.samples / 64));
   if (!now_.ending) {  // Its grid may be hot, short of points, or not its best.
     grow(assigner, source, options.size, options.seed, now_.points);
     optimizer_->salvage(now_.points, wanted);
@@ -141,6 +193,7 @@ Evaluation Run::finish(std::int32_t* labels) {
   const Data* data = source.offered_rows();
   while (true) {
     assigner.set(now_.points, data != nullptr ? data->size() : samples);
+    if (auto exact = measure_exactly(assigner, source, options.power)) return std::move(*exact);
     Evaluation found = measure(assigner, source, samples, options.power, options.seed, labels);
     if (data == nullptr || found.grid.weights().minCoeff() > 0) return found;
     const Stream rows = all_rows(*data);

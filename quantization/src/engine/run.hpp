@@ -28,12 +28,18 @@ class Run {
   void transfer_standing(Archive& archive);
   /// Worked out on first use, since it reads a whole table.
   Size problem_hash();
+  /// The same on every rank.
+  double agreed_seconds(const Stopwatch& watch);
+  /// Times a few steps, and plans again for the time that is left. False if that is not wanted.
+  bool fit_to_time_limit(const Stopwatch& watch);
 
   const OptimizeOptions& asked_;
   OptimizeOptions options_;
   Problem problem_;
   std::optional<Size> hash_;
   Standing now_;
+  /// Whether the time limit has shortened the plan.
+  bool hurried_ = false;
   std::unique_ptr<Optimizer> optimizer_;
 };
 

@@ -32,6 +32,8 @@ void check_start(const Points& start, Size size, Size dim) {
   check_coordinates(rows_of(start), "the start");
 }
 
+}  // namespace
+
 void check_offers(const Source& source) {
   const auto check = [&](Size dim, std::string_view what) {
     if (dim != source.dim())
@@ -40,12 +42,14 @@ void check_offers(const Source& source) {
   };
   if (const Data* data = source.offered_rows()) check(data->dim(), "rows");
   if (const auto symmetry = source.offered_symmetry()) check(symmetry->centre.size(), "a symmetry");
+  if (const auto normal = source.dim() == 2 ? source.offered_normal() : std::nullopt) {
+    for (const Size dim : {normal->mean.size(), normal->axes.rows(), normal->axes.cols()})
+      check(dim, "a normal law");
+  }
   if (const auto box = source.offered_box()) {
     for (const Vector& corner : {box->low, box->high}) check(corner.size(), "a box");
   }
 }
-
-}  // namespace
 
 std::string_view name_of(Effort effort) {
   constexpr std::array kNames{"quick", "standard", "record"};

@@ -14,7 +14,8 @@ using IndexFactory = std::function<std::unique_ptr<Index>(const PointsRef&)>;
 
 /// How to measure a grid.
 struct EvaluateOptions {
-  /// Fresh draws from a distribution; 0 for the default, about 8 million. Must be 0 for data.
+  /// Fresh draws from a distribution; 0 for about 8 million, or for exact integrals where there are
+  /// such: in the plane, for power 1 or 2. Must be 0 for data.
   Size samples = 0;
   /// The p of the distortion E|X - X̂|^p, at least 1.
   double power = 2;
@@ -33,7 +34,7 @@ struct Evaluation {
   Grid grid;
   /// E|X - X̂|^p, not divided by the dimension.
   double distortion = 0;
-  /// Of the distortion; 0 for data.
+  /// Of the distortion; 0 for data and for exact integrals.
   double standard_error = 0;
   /// E|X - EX|², which Huygens' identity splits into the next two.
   double variance = 0;

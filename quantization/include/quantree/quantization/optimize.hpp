@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "quantree/quantization/evaluate.hpp"
@@ -81,6 +82,11 @@ struct OptimizeOptions {
   /// Goes on from a checkpoint, to the same bytes as an unbroken run. One of another problem is
   /// refused.
   std::shared_ptr<const Checkpoint> resume{};
+  /// Whether anneal fits its schedule to `time_limit`, and so ends cold. It then takes as many
+  /// draws as there is time for, up to `samples`, or to the budget of a record unless the effort is
+  /// quick. By default it does so unless there is a callback, which may be saving the run to resume
+  /// it.
+  std::optional<bool> fit_to_time_limit{};
 };
 
 /// What a run did, with the settings that it really used.

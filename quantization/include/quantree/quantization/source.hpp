@@ -28,6 +28,13 @@ struct FlatBox {
   Vector high;
 };
 
+/// The law of mean + Σ Zᵢ · axes.row(i), for independent standard normal Zᵢ. The rows are
+/// orthogonal.
+struct NormalLaw {
+  Vector mean;
+  Points axes;
+};
+
 /// The law of location + scale · Z on the line, where Z has a density that is smooth, positive
 /// everywhere, and spread over a few units.
 struct LineDensity {
@@ -70,7 +77,9 @@ class Source {
   [[nodiscard]] virtual const Data* offered_rows() const { return nullptr; }
   /// Lets anneal try symmetric grids, and lattices if the law is round.
   [[nodiscard]] virtual std::optional<Symmetry> offered_symmetry() const { return {}; }
-  /// Frames a picture, and on the line opens newton.
+  /// In the plane, makes the statistics of cells exact, and lets anneal end at a stationary grid.
+  [[nodiscard]] virtual std::optional<NormalLaw> offered_normal() const { return {}; }
+  /// Does the same in the plane, frames a picture, and on the line opens newton.
   [[nodiscard]] virtual std::optional<FlatBox> offered_box() const { return {}; }
   /// In dimension 1, opens newton.
   [[nodiscard]] virtual std::optional<LineDensity> offered_density() const { return {}; }
@@ -99,6 +108,9 @@ class Gaussian final : public Source {
   void sample(Random& random, std::span<double> points) const override;
   bool from_unit_cube(std::span<double> points, std::span<double> weights) const override;
   [[nodiscard]] std::optional<Symmetry> offered_symmetry() const override;
+  [[nodiscard]] std::optional<NormalLaw> offered_normal() const override {
+    return {{mean_, axes_}};
+  }
   [[nodiscard]] std::optional<LineDensity> offered_density() const override;
   [[nodiscard]] double offered_zador_norm() const override;
 

@@ -7,6 +7,7 @@
 #include "cyclic_group.hpp"
 #include "engine/centres.hpp"
 #include "methods/anneal/schedule.hpp"
+#include "plane/newton_step.hpp"
 #include "starts/lattice_start.hpp"
 #include "starts/splitting.hpp"
 
@@ -40,6 +41,10 @@ constexpr Size kBudgetPerJudge = 128;
 /// Lloyd steps that freeze a grid which was stopped while hot. The user waits for each.
 constexpr Size kQuenchSteps = 3;
 
+/// Newton's method may take one step for so many draws per point in the budget.
+constexpr Size kDrawsPerNewtonStep = 200;
+constexpr Size kMostNewtonSteps = 1000;
+
 /// More draws cool more slowly, and so find a better grid.
 constexpr ByEffort<Budget> kAnnealDraws{
     {3'000, 300'000}, {40'000, 3'000'000}, {300'000, 150'000'000}};
@@ -51,7 +56,10 @@ Size default_draws(const Source& source, const OptimizeOptions& options) {
   return samples * (source.dim() <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
 }
 
-Size steps_of(const Stage& stage, Size size) {
+Size steps_of(const Stage& stage, const OptimizeOptions& options) {
+  const Size size = options.size;
+  if (stage.kind == Kind::newton)
+    return std::clamp<Size>(options.samples / (kDrawsPerNewtonStep * size), 1, kMostNewtonSteps);
   if (stage.kind == Kind::polish) return std::min(kPolishSteps, stage.samples);
   if (stage.kind != Kind::cool) return 1;
   // A small step loses nothing by taking a larger batch at once.
@@ -73,12 +81,25 @@ class Anneal final : public Optimizer {
 
   Outcome step(Standing& now) override {
     const Stage stage = current_stage();
-    const Size steps = steps_of(stage, problem_.options.size);
-    take_step(stage, steps, now);
-    now.fraction += static_cast<double>(stage.samples) / static_cast<double>(steps) /
-                    static_cast<double>(problem_.options.samples);
-    clock_.advance(clock_.step + 1 == steps);
+    const Size steps = steps_of(stage, problem_.options);
+    bool settled = false;
+    if (stage.kind == Kind::newton) {
+      settled = !take_newton_step(*plane_law_of(problem_.source), problem_.assigner.threads(),
+                                  now.points, damping_);
+    } else {
+      take_step(stage, steps, now);
+    }
+    now.fraction += share_of_step(stage);
+    clock_.advance(settled || clock_.step + 1 == steps);
     return clock_.stage == std::ssize(plan_) ? Outcome(StopReason::budget) : std::nullopt;
+  }
+
+  void catch_up(double fraction, Standing& now) override {
+    const Stage stage = current_stage();
+    if (stage.kind != Kind::cool) return;
+    const Size steps = steps_of(stage, problem_.options);
+    for (; clock_.step + 1 < steps && now.fraction + share_of_step(stage) < fraction; ++clock_.step)
+      now.fraction += share_of_step(stage);
   }
 
   void transfer(Archive& archive, const Standing& now) override;
@@ -94,6 +115,11 @@ class Anneal final : public Optimizer {
     return stage;
   }
 
+  [[nodiscard]] double share_of_step(const Stage& stage) const {
+    return static_cast<double>(stage.samples) / static_cast<double>(problem_.options.samples) /
+           static_cast<double>(steps_of(stage, problem_.options));
+  }
+
   [[nodiscard]] CyclicGroup group_of(const Stage& stage) const {
     return {symmetry_->centre, stage.order};
   }
@@ -106,6 +132,7 @@ class Anneal final : public Optimizer {
   StageClock clock_;
   BestGrid best_;
   Size best_order_ = 1;
+  double damping_ = 0.1;
 };
 
 void Anneal::cool(const Stage& stage, const Stream& batch, double time, Standing& now) {
@@ -166,12 +193,14 @@ void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
     case Kind::recall:
       now.points = stage.order > 1 ? group_of(stage).restored(best_.points) : best_.points;
       return;
+    case Kind::newton:
+      return;
   }
 }
 
 void Anneal::transfer_stage(Archive& archive, const std::string& name, Stage& stage) const {
   auto kind = static_cast<Size>(stage.kind);
-  archive.count(name + "kind", kind, 0, static_cast<Size>(Kind::recall));
+  archive.count(name + "kind", kind, 0, static_cast<Size>(Kind::newton));
   stage.kind = static_cast<Kind>(kind);
   const bool draws = stage.kind == Kind::cool || stage.kind == Kind::polish;
   archive.count(name + "samples", stage.samples, draws ? 1 : 0, problem_.options.samples);
@@ -183,6 +212,8 @@ void Anneal::transfer_stage(Archive& archive, const std::string& name, Stage& st
   const bool follows_winner = stage.order == Stage::kWinner;
   archive.require(follows_winner || allows_order(symmetry_, stage.order), name + "order");
   archive.require(stage.kind != Kind::lattice || (allows_lattice(symmetry_) && stage.shift <= 1),
+                  name + "kind");
+  archive.require(stage.kind != Kind::newton || allows_newton(problem_.source, problem_.options),
                   name + "kind");
   archive.require(stage.kind != Kind::cool ||
                       (stage.first_step > 0 && (!follows_winner || stage.free_first_step > 0)),
@@ -198,11 +229,12 @@ void Anneal::transfer(Archive& archive, const Standing& now) {
     for (Size i = 0; i < stages; ++i) transfer_stage(archive, fmt::format("plan.{}.", i), plan_[i]);
   }
   best_.transfer(archive, problem_);
+  archive.number("damping", damping_);
   archive.count("best_order", best_order_, 1, problem_.options.size);
   archive.require(allows_order(symmetry_, best_order_), "best_order");
   archive.count("stage", clock_.stage, 0, std::ssize(plan_) - (now.ending ? 0 : 1));
   archive.count("step", clock_.step, 0,
-                now.ending ? 0 : steps_of(current_stage(), problem_.options.size) - 1);
+                now.ending ? 0 : steps_of(current_stage(), problem_.options) - 1);
   const auto coming = std::span(plan_).subspan(clock_.stage);
   archive.require(
       best_.points.rows() > 0 || std::ranges::find(coming, Kind::judge, &Stage::kind) <=
@@ -230,7 +262,9 @@ MethodRow anneal_method() {
           .volunteers = always,
           .budget = default_draws,
           .shares_passes = true,
-          .make = make_optimizer<Anneal>};
+          .keeps_pace = true,
+          .make = make_optimizer<Anneal>,
+          .revision = 2};
 }
 
 }  // namespace quantree

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "plane/plane_law.hpp"
+
 namespace quantree {
 namespace {
 
@@ -88,6 +90,10 @@ bool allows_lattice(const std::optional<Symmetry>& symmetry) {
          symmetry->centre.size() <= kMostLatticeDim;
 }
 
+bool allows_newton(const Source& source, const OptimizeOptions& options) {
+  return options.power == 2 && plane_law_of(source);
+}
+
 std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& settled) {
   const double hot = melting_step(source.dim());
   const double cold = kColdStep * hot;
@@ -116,6 +122,7 @@ std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& s
     finish(kMobileShare, cold);
     add(Kind::judge);
     add(Kind::recall);
+    if (allows_newton(source, settled)) add(Kind::newton);
     return stages;
   }
   const std::optional<Symmetry> symmetry = source.offered_symmetry();
@@ -158,6 +165,7 @@ std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& s
   }
   if (several) add(Kind::recall);
   finish(kMobileShare - kSearchShare, several ? kWarmStep * hot : cold);
+  if (allows_newton(source, settled)) add(Kind::newton);
   return stages;
 }
 

@@ -15,6 +15,7 @@ struct Stage {
     release,  ///< Grow to full size, as the orbits may not have filled it.
     judge,    ///< Measure on the common sample, and set the grid aside if it is the best.
     recall,   ///< Go on from the best grid, made symmetric again if order > 1.
+    newton,   ///< Newton steps on exact integrals, in the plane.
   };
   /// As an order: that of the best grid so far.
   static constexpr Size kWinner = 0;
@@ -34,6 +35,8 @@ bool allows_order(const std::optional<Symmetry>& symmetry, Size order);
 
 /// Whether a lattice can be cut and scaled to the source.
 bool allows_lattice(const std::optional<Symmetry>& symmetry);
+
+bool allows_newton(const Source& source, const OptimizeOptions& options);
 
 /// The stages for a problem: a rule in the dimension, the size and the budget. The draws of its
 /// cool and polish stages add up to the budget.

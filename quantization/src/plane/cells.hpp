@@ -1,0 +1,14 @@
+#pragma once
+
+#include "plane/plane_law.hpp"
+#include "polygon.hpp"
+#include "threads.hpp"
+
+namespace quantree {
+
+/// For each standardized site, the values of Z that are nearest to it. The maker of a side is the
+/// site beyond it. Of equal sites, only the first has a cell.
+std::vector<CutPolygon> plane_cells(const PlaneLaw& law, const Points& sites,
+                                    const Threads& threads);
+
+}  // namespace quantree

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "plane/cells.hpp"
+
+namespace quantree {
+
+/// Integrals against a law, over the cell of a site s. They are exact to rounding.
+struct CellMoments {
+  double mass = 0;
+  /// Of x - s, and of its squared and plain lengths.
+  Vector2 offset = Vector2::Zero();
+  double error = 0;
+  double distance = 0;
+};
+
+/// The cells of some standardized sites, with their moments.
+struct PlaneIntegrals {
+  /// Without `distances`, those are left at 0, which saves most of the time.
+  PlaneIntegrals(const PlaneLaw& law, const Points& sites, const Threads& threads, bool distances);
+
+  std::vector<CutPolygon> cells;
+  std::vector<CellMoments> moments;
+  double distortion = 0;
+  /// As in Evaluation.
+  double stationarity_gap = 0;
+};
+
+/// Along the side between the cells of sites s and t, the integrals of (x - s)(x - s)ᵀ and of
+/// (x - s)(x - t)ᵀ, times the density, over |t - s|. They make up the distortion's Hessian.
+std::pair<Matrix2, Matrix2> side_moments(const PlaneLaw& law, const Vector2& from,
+                                         const Vector2& to, const Vector2& s, const Vector2& t);
+
+}  // namespace quantree
