@@ -8,7 +8,7 @@ quantree_module(nns USES core geometry SOURCES
   qtree/fit.cpp qtree/nearest_one.cpp qtree/score_blocks.cpp
   qtree/qtree.cpp qtree/shape.cpp qtree/shortlist.cpp
   scalar/friends.cpp scalar/kd.cpp scalar/pat.cpp scalar/pds.cpp scalar/sorted.cpp
-  scalar/voronoi_tree.cpp simd/row_kernels.cpp simd/target.cpp
+  scalar/voronoi_tree.cpp simd/pair_forces.cpp simd/row_kernels.cpp simd/target.cpp
   split/assign.cpp split/kmeans.cpp split/split.cpp)
 target_link_libraries(quantree_nns PRIVATE hwy::hwy)
 # The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.

@@ -6,30 +6,40 @@
 
 namespace quantree {
 
-/// A cyclic group of rotations about a centre. A symmetric grid
-/// lists whole orbits, one after another, and may end with a point at the centre.
+/// A cyclic group of isometries about the origin. Its generator turns each pair of coordinates by a
+/// whole number of `order`-ths of a turn: that pair's speed. A last, single coordinate has the
+/// speed 0, or order / 2 to mirror it.
 class CyclicGroup {
  public:
-  /// `order` is even. In an odd dimension, the generator also mirrors the last axis.
-  CyclicGroup(Vector centre, Size order);
+  CyclicGroup(Size dim, Size order, std::vector<Size> speeds);
+  /// The group of an even order that fixes the least. Order 1 is allowed too.
+  CyclicGroup(Size dim, Size order);
 
-  /// As many orbits of some of the points as fit in their number, and then the centre if there is
-  /// room.
-  [[nodiscard]] Points orbits_of(const Points& points) const;
+  /// Whether the speeds suit the dimension and the order.
+  static bool is_sound(Size dim, Size order, std::span<const Size> speeds);
 
-  /// The symmetric grid nearest to one that was symmetric, and has since moved and grown freely.
-  [[nodiscard]] Points restored(const Points& points) const;
+  [[nodiscard]] Size dim() const { return dim_; }
+  [[nodiscard]] Size order() const { return order_; }
+  [[nodiscard]] const std::vector<Size>& speeds() const { return speeds_; }
 
-  /// Sets each vector of each orbit to the mean of the orbit's vectors, turned to its place.
-  void average(Points& vectors) const;
+  /// The greatest dimension of a space that a power other than the identity leaves in place.
+  [[nodiscard]] Size most_fixed() const;
 
- private:
-  /// Turns `vector` by the generator, `times` times.
+  /// Applies the generator `times` times, from 0 to order - 1.
   void turn(const double* vector, Size times, double* turned) const;
 
+  /// Projects a vector on those that come back after `length` turns.
+  void confine(double* vector, Size length) const;
+
+  /// Replaces `length` rows by the nearest orbit: successive images of a vector that then comes
+  /// back.
+  void average(double* rows, Size length) const;
+
+ private:
+  Size dim_;
   Size order_;
-  Vector centre_;
-  std::vector<double> cosines_;  ///< For each power of the generator and each plane.
+  std::vector<Size> speeds_;
+  std::vector<double> cosines_;  ///< For each power of the generator and each speed.
   std::vector<double> sines_;
 };
 

@@ -1,20 +1,35 @@
 #include "cyclic_group.hpp"
 
 #include <algorithm>
+#include <boost/container/small_vector.hpp>
 #include <numbers>
 #include <numeric>
 
 namespace quantree {
+namespace {
 
-CyclicGroup::CyclicGroup(Vector centre, Size order) : order_(order), centre_(std::move(centre)) {
-  // The planes turn by the different primitive angles, so that no power fixes a point of theirs.
-  std::vector<Size> speeds;
-  for (Size k = 1; 2 * k <= order; ++k) {
-    if (std::gcd(k, order) == 1) speeds.push_back(k);
+/// The different primitive angles in turn, so that no power fixes a point of a plane.
+std::vector<Size> freest_speeds(Size dim, Size order) {
+  std::vector<Size> primitive;
+  for (Size k = 0; 2 * k <= order; ++k) {
+    if (std::gcd(k, order) == 1) primitive.push_back(k);
   }
+  std::vector<Size> speeds((dim + 1) / 2, order / 2);
+  for (Size plane = 0; plane < dim / 2; ++plane)
+    speeds[plane] = primitive[plane % std::ssize(primitive)];
+  return speeds;
+}
+
+}  // namespace
+
+CyclicGroup::CyclicGroup(Size dim, Size order)
+    : CyclicGroup(dim, order, freest_speeds(dim, order)) {}
+
+CyclicGroup::CyclicGroup(Size dim, Size order, std::vector<Size> speeds)
+    : dim_(dim), order_(order), speeds_(std::move(speeds)) {
   for (Size times = 0; times < order; ++times) {
-    for (Size plane = 0; plane < centre_.size() / 2; ++plane) {
-      const Size share = times * speeds[plane % std::ssize(speeds)] % order;
+    for (const Size speed : speeds_) {
+      const Size share = times * speed % order;
       const double angle =
           2 * std::numbers::pi * static_cast<double>(share) / static_cast<double>(order);
       cosines_.push_back(std::cos(angle));
@@ -23,46 +38,48 @@ CyclicGroup::CyclicGroup(Vector centre, Size order) : order_(order), centre_(std
   }
 }
 
+bool CyclicGroup::is_sound(Size dim, Size order, std::span<const Size> speeds) {
+  return order >= 1 && std::ssize(speeds) == (dim + 1) / 2 &&
+         std::ranges::all_of(speeds, [&](Size speed) { return speed >= 0 && speed < order; }) &&
+         (dim % 2 == 0 || 2 * speeds.back() % order == 0);
+}
+
+Size CyclicGroup::most_fixed() const {
+  Size most = 0;
+  for (Size times = 1; times < order_; ++times) {
+    Size fixed = 0;
+    for (Size j = 0; j < dim_; ++j) fixed += times * speeds_[j / 2] % order_ == 0 ? 1 : 0;
+    most = std::max(most, fixed);
+  }
+  return most;
+}
+
 void CyclicGroup::turn(const double* vector, Size times, double* turned) const {
-  const Size planes = centre_.size() / 2;
-  for (Size plane = 0; plane < planes; ++plane) {
-    const double cosine = cosines_[times * planes + plane];
-    const double sine = sines_[times * planes + plane];
-    turned[2 * plane] = cosine * vector[2 * plane] - sine * vector[2 * plane + 1];
-    turned[2 * plane + 1] = sine * vector[2 * plane] + cosine * vector[2 * plane + 1];
+  const double* cosines = &cosines_[times * std::ssize(speeds_)];
+  const double* sines = &sines_[times * std::ssize(speeds_)];
+  for (Size j = 0; j + 1 < dim_; j += 2) {
+    turned[j] = cosines[j / 2] * vector[j] - sines[j / 2] * vector[j + 1];
+    turned[j + 1] = sines[j / 2] * vector[j] + cosines[j / 2] * vector[j + 1];
   }
-  if (centre_.size() % 2 == 1) turned[2 * planes] = (times % 2 == 0 ? 1 : -1) * vector[2 * planes];
+  if (dim_ % 2 == 1) turned[dim_ - 1] = cosines[dim_ / 2] * vector[dim_ - 1];
 }
 
-Points CyclicGroup::orbits_of(const Points& points) const {
-  const Size orbits = points.rows() / order_;
-  Points result = Points::Zero(std::min(orbits * order_ + 1, points.rows()), points.cols());
-  for (Size orbit = 0; orbit < orbits; ++orbit) {
-    const Vector vector = points.row(orbit * order_ + order_ - 1).transpose() - centre_;
-    for (Size k = 0; k < order_; ++k) turn(vector.data(), k, &result(orbit * order_ + k, 0));
+void CyclicGroup::confine(double* vector, Size length) const {
+  for (Size j = 0; j < dim_ && length < order_; ++j) {
+    if (length * speeds_[j / 2] % order_ != 0) vector[j] = 0;
   }
-  return result.rowwise() + centre_.transpose();
 }
 
-Points CyclicGroup::restored(const Points& points) const {
-  Points vectors = points.topRows(std::min(points.rows() / order_ * order_ + 1, points.rows()));
-  vectors.rowwise() -= centre_.transpose();
-  average(vectors);
-  return vectors.rowwise() + centre_.transpose();
-}
-
-void CyclicGroup::average(Points& vectors) const {
-  Vector mean(vectors.cols());
-  Vector turned(vectors.cols());
-  for (Size first = 0; first + order_ <= vectors.rows(); first += order_) {
-    mean.setZero();
-    for (Size k = 0; k < order_; ++k) {
-      turn(&vectors(first + k, 0), (order_ - k) % order_, turned.data());
-      mean += turned / static_cast<double>(order_);
-    }
-    for (Size k = 0; k < order_; ++k) turn(mean.data(), k, &vectors(first + k, 0));
+void CyclicGroup::average(double* rows, Size length) const {
+  if (order_ == 1) return;
+  boost::container::small_vector<double, 16> turned(dim_);
+  for (Size k = 1; k < length; ++k) {
+    turn(rows + k * dim_, order_ - k, turned.data());
+    for (Size j = 0; j < dim_; ++j) rows[j] += turned[j];
   }
-  vectors.bottomRows(vectors.rows() % order_).setZero();
+  for (Size j = 0; j < dim_; ++j) rows[j] /= static_cast<double>(length);
+  confine(rows, length);
+  for (Size k = 1; k < length; ++k) turn(rows, k, rows + k * dim_);
 }
 
 }  // namespace quantree

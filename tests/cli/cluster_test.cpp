@@ -32,7 +32,7 @@ BOOST_AUTO_TEST_CASE(any_number_of_ranks_gives_the_same_bytes) {
   for (const std::string problem :
        {"--distribution gaussian --dim 3 --size 150 --samples 2e5",
         "--distribution uniform --dim 2 --size 9 --samples 3e4 --method lloyd --power 3",
-        "--data d.txt --size 12"}) {
+        "--distribution gaussian --dim 5 --size 24 --samples 5e5", "--data d.txt --size 12"}) {
     const std::string command = "optimize --effort quick " + problem;
     json(command + " -o alone.csv");
     for (const int ranks : {1, 2, 3}) {

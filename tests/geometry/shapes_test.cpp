@@ -1,8 +1,8 @@
 #include <map>
 
-#include "cyclic_group.hpp"
 #include "helpers.hpp"
 #include "lattice.hpp"
+#include "orbits.hpp"
 #include "quantree/nns/backends.hpp"
 #include "voronoi.hpp"
 
@@ -35,18 +35,36 @@ BOOST_AUTO_TEST_CASE(voronoi_cells_tile_the_box_and_belong_to_their_sites) {
 
 BOOST_AUTO_TEST_CASE(orbits_are_closed_under_their_group) {
   Random random(0);
-  const Vector centre = Vector::LinSpaced(3, 1, 3);
-  const Points points = CyclicGroup(centre, 4).orbits_of(gaussian_points(11, 3, random)).rowwise() -
-                        centre.transpose();
-  BOOST_REQUIRE_EQUAL(points.rows(), 9);
+  const Orbits orbits = Orbits::filling(CyclicGroup(3, 4), 11);
+  BOOST_REQUIRE_EQUAL(orbits.size(), 9);
+  Points points = gaussian_points(9, 3, random);
+  orbits.impose(points);
   BOOST_CHECK(points.row(8).isZero());
   for (Size i = 0; i < 8; ++i) {  // A quarter turn in the plane, and a mirror across it.
     const Eigen::RowVector3d turned(-points(i, 1), points(i, 0), -points(i, 2));
     BOOST_CHECK(points.row(i / 4 * 4 + (i + 1) % 4).isApprox(turned));
   }
-  Points averaged = points;
-  CyclicGroup(centre, 4).average(averaged);
-  BOOST_CHECK(averaged.isApprox(points));
+  Points again = points;
+  orbits.impose(again);
+  BOOST_CHECK(again.isApprox(points));
+}
+
+// Three berths near the origin hold only one point, whatever the group.
+BOOST_AUTO_TEST_CASE(scattered_orbits_are_symmetric_and_pass_over_a_crowded_core) {
+  std::vector<Berth> berths(100, {2.5, 1.5});
+  std::fill_n(berths.begin(), 3, Berth{0.3, 1.5});
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    Orbits orbits{draw_group(7, 3, 9, random), {}};
+    const Points points = scatter_orbits(berths, random, orbits);
+    BOOST_REQUIRE_EQUAL(points.rows(), orbits.size());
+    BOOST_CHECK(points.rows() > 100 - 2 * orbits.group.order() && points.rows() <= 100);
+    for (const auto& point : points.rowwise()) {
+      Eigen::RowVectorXd image(7);
+      orbits.group.turn(point.data(), 1, image.data());
+      BOOST_CHECK_SMALL((points.rowwise() - image).rowwise().norm().minCoeff(), 1e-12);
+    }
+  }
 }
 
 // By counting signs and places: 240 = 4·C(8, 2) + 2⁷, 2160 = 16 + 16·C(8, 4) + 8·2⁷, and

@@ -64,14 +64,13 @@ BOOST_AUTO_TEST_CASE(a_run_resumed_at_any_step_gives_the_same_bytes) {
     ++options.seed;
     CHECK_REFUSED(optimize(source, options), "another problem");
   };
-  check(Gaussian(5), {.size = 67,
-                      .method = Method::anneal,
-                      .effort = Effort::quick,
-                      .samples = 1'400'000});  // Enough for several starts.
-  check(Gaussian(3), {.size = 32,
-                      .method = Method::anneal,
-                      .effort = Effort::quick,
-                      .samples = 6'400'000});  // And for rematches.
+  // Enough for a tournament, for one that varies its winner, and for starts with rematches.
+  check(Gaussian(5),
+        {.size = 67, .method = Method::anneal, .effort = Effort::quick, .samples = 1'400'000});
+  check(Gaussian(6),
+        {.size = 24, .method = Method::anneal, .effort = Effort::quick, .samples = 4'800'000});
+  check(Uniform(3),
+        {.size = 32, .method = Method::anneal, .effort = Effort::quick, .samples = 6'400'000});
   for (const MethodRow& row : method_table()) {
     if (row.make == nullptr || (row.suits != nullptr && !row.suits(data, {}))) continue;
     check(data, {.size = 25, .method = row.method, .effort = Effort::quick});
@@ -85,20 +84,19 @@ BOOST_AUTO_TEST_CASE(a_run_of_format_1_goes_on_from_where_it_stopped) {
     options.resume =
         read_checkpoint(QUANTREE_SOURCE "/tests/compatibility/v0.1/checkpoints/" + name + ".ckpt");
     const Result resumed = optimize(source, options);
-    BOOST_CHECK_LT(resumed.summary.searches, whole.summary.searches);
     ++options.seed;
     CHECK_REFUSED(optimize(source, options), "another problem");
     BOOST_CHECK_CLOSE(resumed.summary.distortion, whole.summary.distortion, 1);
-    return same_bytes(resumed.grid.points(), whole.grid.points());
+    return resumed.summary.searches < whole.summary.searches &&
+           same_bytes(resumed.grid.points(), whole.grid.points());
   };
-  BOOST_CHECK(
-      check("anneal", Gaussian(3),
-            {.size = 32, .method = Method::anneal, .effort = Effort::quick, .samples = 6'400'000}));
   BOOST_CHECK(
       check("clvq", Gaussian(2), {.size = 6, .method = Method::clvq, .effort = Effort::quick}));
   BOOST_CHECK(
       check("lloyd", Gaussian(2), {.size = 6, .method = Method::lloyd, .effort = Effort::quick}));
-  // It stopped under a group of order 6, and goes on under the mirror.
+  // The stages of anneal have been replaced, so these take their points as a start.
+  check("anneal", Gaussian(3),
+        {.size = 32, .method = Method::anneal, .effort = Effort::quick, .samples = 6'400'000});
   check("line", Gaussian(1),
         {.size = 96, .effort = Effort::quick, .power = 3, .samples = 19'200'000});
 }
@@ -178,6 +176,25 @@ BOOST_AUTO_TEST_CASE(every_saved_value_is_checked) {
       if (name == "stage" || name == "step") check(name, Size{1'000'000});
       if (name == "history") check(name, Points::Zero(8, 2));
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_entrants_of_a_tournament_are_checked) {
+  OptimizeOptions options{.size = 24, .effort = Effort::quick, .samples = 480'000};
+  const std::vector<SavedRun> steps = every_step(Gaussian(5), options);
+  const auto saved = std::ranges::find_if(
+      steps, [](const SavedRun& run) { return run.contains("entrant.0.order"); });
+  BOOST_REQUIRE(saved != steps.end());
+  for (const auto& [name, value] : SavedRun{{"entrants", Size{0}},
+                                            {"entrant.0.order", Size{49}},
+                                            {"entrant.0.speeds", column({1, 0.5, 0})},
+                                            {"entrant.1.speeds", column({1, 1})},
+                                            {"entrant.0.lengths", column({47})},
+                                            {"entrant.0.points", Points::Zero(1, 5)}}) {
+    SavedRun changed = *saved;
+    changed[name] = value;
+    options.resume = stored(changed);
+    CHECK_REFUSED(optimize(Gaussian(5), options), "the checkpoint is");
   }
 }
 

@@ -1,11 +1,9 @@
-// newton, swap, powers other than 2, starts and plans.
+// newton, swap, powers other than 2, and starts.
 
 #include <numbers>
 
 #include "helpers.hpp"
-#include "methods/anneal/schedule.hpp"
 #include "quantree/quantization/optimize.hpp"
-#include "starts/lattice_start.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
@@ -125,39 +123,6 @@ BOOST_AUTO_TEST_CASE(starts_are_repaired_grown_and_polished) {
   CHECK_REFUSED(optimize(Uniform(2), {.size = 1, .start = Points::Zero(1, 3)}), "dimension 3");
   CHECK_REFUSED(optimize(Uniform(2), {.size = 1, .method = Method::newton}), "dimension 1");
   CHECK_REFUSED(optimize(Uniform(2), {.size = 1, .method = Method::swap}), "needs data");
-}
-
-BOOST_AUTO_TEST_CASE(a_record_tries_the_roots_of_e8_fitted_to_its_gaussian) {
-  const Gaussian law(Vector::Constant(8, 5), 9 * Points::Identity(8, 8));
-  const std::vector<Stage> stages =
-      plan_annealing(law, settle({.size = 241, .effort = Effort::record}, law));
-  const auto stage = std::ranges::find(stages, Stage::Kind::lattice, &Stage::kind);
-  BOOST_REQUIRE(stage != stages.end());
-  const Points start = lattice_start(*law.offered_symmetry(), 241, stage->shift, 0);
-  const Vector squares = (start.array() - 5).square().rowwise().sum();
-  BOOST_CHECK_SMALL(squares[0], 1e-20);
-  BOOST_CHECK(squares.tail(240).isConstant(squares[1]));
-  BOOST_CHECK_CLOSE(squares.mean(), 9 * 8 * (1 - std::pow(241, -0.25)), 1e-9);
-}
-
-BOOST_AUTO_TEST_CASE(a_plan_imposes_only_symmetries_that_the_source_has) {
-  const auto largest_order = [](const Source& source) {
-    const OptimizeOptions options = settle(
-        {.size = 200, .method = Method::anneal, .effort = Effort::record, .power = 3}, source);
-    return std::ranges::max(plan_annealing(source, options), {}, &Stage::order).order;
-  };
-  BOOST_CHECK_EQUAL(largest_order(Gaussian(2)), 6);
-  BOOST_CHECK_EQUAL(largest_order(Gaussian(1)), 2);
-  BOOST_CHECK_EQUAL(largest_order(Gaussian(Vector::Zero(2), Points{{1, 0}, {0, 2}})), 2);
-  BOOST_CHECK_EQUAL(largest_order(Data(Points::Identity(2, 2))), 1);
-}
-
-BOOST_AUTO_TEST_CASE(a_time_limit_still_gives_a_whole_grid) {
-  const auto [grid, summary] =
-      optimize(Gaussian(4), {.size = 51, .effort = Effort::record, .time_limit = 1e-9});
-  BOOST_CHECK(summary.stop_reason == StopReason::time_limit);
-  BOOST_CHECK_EQUAL(grid.size(), 51);
-  BOOST_CHECK_GT(grid.weights().minCoeff(), 0);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

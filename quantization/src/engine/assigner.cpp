@@ -82,6 +82,18 @@ Neighbors Assigner::nearest(const Stream& stream, Size k) {
   return found;
 }
 
+void Assigner::share(Size count, std::vector<double>& results,
+                     const std::function<void(Size)>& task) {
+  const Size begin =
+      reducer_ != nullptr ? first_share(count, reducer_->rank(), reducer_->ranks()) : 0;
+  const Size end =
+      reducer_ != nullptr ? first_share(count, reducer_->rank() + 1, reducer_->ranks()) : count;
+  threads_.for_ranges(end - begin, factory_ ? count : 1, [&](Size from, Size to) {
+    for (Size i = from; i < to; ++i) task(begin + i);
+  });
+  if (reducer_ != nullptr) reducer_->gather(results, count);
+}
+
 void Assigner::record(Size searches, double seconds) {
   searches_ += searches;
   search_seconds_ += seconds;

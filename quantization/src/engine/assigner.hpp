@@ -36,6 +36,10 @@ class Assigner {
     return reducer_ != nullptr ? reducer_->greatest(value) : value;
   }
 
+  /// Shares `count` tasks among the threads and the ranks. Each fills its own equal part of
+  /// `results`, which every rank then has whole. A user's factory is called from one thread only.
+  void share(Size count, std::vector<double>& results, const std::function<void(Size)>& task);
+
   /// Accounts for searches made directly on index().
   void record(Size searches, double seconds);
 

@@ -71,11 +71,6 @@ bool migrate_format_1(SavedRun& saved, const Source& source, const OptimizeOptio
   archive.matrix("memory", memory, 0, asked.size, settled.method == Method::clvq ? 2 : 1,
                  std::numeric_limits<double>::max());
   if (settled.method == Method::clvq) saved["history"] = memory;
-  if (settled.method == Method::anneal) {
-    const double order = memory.size() > 0 ? std::clamp(memory(0, 0), 0.0, 1e9) : 1;
-    // On the line, 0.1 could call the mirror a group of order 6.
-    saved["best_order"] = std::lround(source.dim() == 1 && order == 6 ? 2 : order);
-  }
   saved["method"] = std::string(name_of(settled.method));
   saved["method_was_chosen"] = Size{asked.method == Method::automatic};
   saved["samples"] = settled.samples;

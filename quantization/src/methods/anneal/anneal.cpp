@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cyclic_group.hpp"
 #include "engine/centres.hpp"
+#include "methods/anneal/cooling.hpp"
 #include "methods/anneal/schedule.hpp"
+#include "methods/anneal/tournament.hpp"
 #include "plane/newton_step.hpp"
-#include "starts/lattice_start.hpp"
 #include "starts/splitting.hpp"
 
 namespace quantree {
@@ -16,9 +16,6 @@ namespace {
 
 using Kind = Stage::Kind;
 
-/// A step is quoted for this many samples per free point in a batch. At 1, a point of average
-/// weight then moves to the centroid of its samples.
-constexpr Size kSamplesPerPoint = 16;
 /// Smaller batches would spend too long on refits and on starting threads.
 constexpr Size kLeastSamplesPerCell = 8;
 constexpr Size kLeastBatch = 6 * kBlockSize;
@@ -41,6 +38,9 @@ constexpr Size kBudgetPerJudge = 128;
 /// Lloyd steps that freeze a grid which was stopped while hot. The user waits for each.
 constexpr Size kQuenchSteps = 3;
 
+/// Of all the entrants together, between two chances to stop.
+constexpr Size kDrawsPerRaceStep = 1 << 19;
+
 /// Newton's method may take one step for so many draws per point in the budget.
 constexpr Size kDrawsPerNewtonStep = 200;
 constexpr Size kMostNewtonSteps = 1000;
@@ -50,7 +50,10 @@ constexpr ByEffort<Budget> kAnnealDraws{
     {3'000, 300'000}, {40'000, 3'000'000}, {300'000, 150'000'000}};
 
 Size default_draws(const Source& source, const OptimizeOptions& options) {
-  const Size samples = kAnnealDraws[options.effort].for_size(options.size);
+  Size samples = kAnnealDraws[options.effort].for_size(options.size);
+  if (options.effort != Effort::quick && options.start.rows() == 0 &&
+      allows_tournament(source.offered_symmetry(), options.size))
+    samples = samples * (options.effort == Effort::record ? 8 : 9) / 5;
   // In few dimensions a sample is cheap, and points take longer to cross the grid.
   if (source.dim() > 4) return samples;
   return samples * (source.dim() <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
@@ -61,6 +64,8 @@ Size steps_of(const Stage& stage, const OptimizeOptions& options) {
   if (stage.kind == Kind::newton)
     return std::clamp<Size>(options.samples / (kDrawsPerNewtonStep * size), 1, kMostNewtonSteps);
   if (stage.kind == Kind::polish) return std::min(kPolishSteps, stage.samples);
+  if (stage.kind == Kind::race || stage.kind == Kind::repel || stage.kind == Kind::rank)
+    return ceil_div(stage.samples, std::max(kDrawsPerRaceStep, 16 * size * stage.entrants));
   if (stage.kind != Kind::cool) return 1;
   // A small step loses nothing by taking a larger batch at once.
   const double wanted =
@@ -96,7 +101,7 @@ class Anneal final : public Optimizer {
 
   void catch_up(double fraction, Standing& now) override {
     const Stage stage = current_stage();
-    if (stage.kind != Kind::cool) return;
+    if (!stage.cools()) return;
     const Size steps = steps_of(stage, problem_.options);
     for (; clock_.step + 1 < steps && now.fraction + share_of_step(stage) < fraction; ++clock_.step)
       now.fraction += share_of_step(stage);
@@ -109,9 +114,7 @@ class Anneal final : public Optimizer {
   /// With the winner's order filled in.
   [[nodiscard]] Stage current_stage() const {
     Stage stage = plan_[clock_.stage];
-    if (stage.order != Stage::kWinner) return stage;
-    stage.order = best_order_;
-    if (best_order_ == 1) stage.first_step = stage.free_first_step;
+    if (stage.order == Stage::kWinner) stage.order = best_order_;
     return stage;
   }
 
@@ -120,9 +123,11 @@ class Anneal final : public Optimizer {
            static_cast<double>(steps_of(stage, problem_.options));
   }
 
-  [[nodiscard]] CyclicGroup group_of(const Stage& stage) const {
-    return {symmetry_->centre, stage.order};
+  [[nodiscard]] Orbits orbits_of(const Stage& stage, Size size) const {
+    return Orbits::filling(CyclicGroup(problem_.source.dim(), stage.order), size);
   }
+  /// Orbits of some of the points if `anew`, and else the nearest to those that they once formed.
+  [[nodiscard]] Points made_symmetric(const Stage& stage, const Points& points, bool anew) const;
   void cool(const Stage& stage, const Stream& batch, double time, Standing& now);
   void take_step(const Stage& stage, Size steps, Standing& now);
   void transfer_stage(Archive& archive, const std::string& name, Stage& stage) const;
@@ -130,32 +135,28 @@ class Anneal final : public Optimizer {
   std::optional<Symmetry> symmetry_;
   std::vector<Stage> plan_;
   StageClock clock_;
+  Tournament tournament_{problem_};
   BestGrid best_;
   Size best_order_ = 1;
   double damping_ = 0.1;
 };
 
 void Anneal::cool(const Stage& stage, const Stream& batch, double time, Standing& now) {
-  const auto& [source, options, assigner] = problem_;
-  const Size size = now.points.rows();
-  assigner.set(now.points);
-  const auto [sums, distortion] = pull_of(assigner, batch, options.power);
-  const double step = stage.first_step * std::pow(stage.last_step / stage.first_step, time);
-  const double gain = step * static_cast<double>(stage.order * batch.samples) /
-                      (kSamplesPerPoint * sums.total_weight());
-  Points moves(size, source.dim());
-  for (Size first = 0; first < size; first += stage.order) {
-    const Size last = std::min(first + stage.order, size);
-    double weight = 0;
-    for (Size i = first; i < last; ++i) weight += sums.weight(i) / static_cast<double>(stage.order);
-    const double share = weight > 0 ? std::min(gain, 1 / weight) : 0;  // None passes its centroid.
-    for (Size i = first; i < last; ++i) {
-      for (Size j = 0; j < source.dim(); ++j) moves(i, j) = share * sums.offset(i)[j];
-    }
+  now.distortion = learn_from(batch, stage.step_at(time), problem_.options.power,
+                              orbits_of(stage, now.points.rows()), problem_.assigner, now.points);
+}
+
+Points Anneal::made_symmetric(const Stage& stage, const Points& points, bool anew) const {
+  if (stage.order == 1) return points;
+  const Orbits orbits = orbits_of(stage, points.rows());
+  Points vectors = points.topRows(orbits.size()).rowwise() - symmetry_->centre.transpose();
+  for (Size i = 0; anew && i < points.rows() / stage.order * stage.order; ++i) {
+    const Size last = i / stage.order * stage.order + stage.order - 1;
+    const Vector model = points.row(last).transpose() - symmetry_->centre;
+    orbits.group.turn(model.data(), i % stage.order, &vectors(i, 0));
   }
-  if (stage.order > 1) group_of(stage).average(moves);
-  now.points += moves;
-  now.distortion = distortion;
+  orbits.impose(vectors);
+  return vectors.rowwise() + symmetry_->centre.transpose();
 }
 
 void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
@@ -163,18 +164,17 @@ void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
   const std::uint64_t seed = seed_for(seed_for(options.seed, Purpose::training, clock_.stage),
                                       Purpose::training, clock_.step);
   const Size samples = (stage.samples + clock_.step) / steps;
+  const auto time = [&](Size later) {
+    return static_cast<double>(clock_.step + later) / static_cast<double>(steps);
+  };
   switch (stage.kind) {
     case Kind::split:
       if (clock_.stage > 0) now.points.resize(0, 0);
       grow(assigner, source, options.size, seed, now.points);
-      if (stage.order > 1) now.points = group_of(stage).orbits_of(now.points);
-      return;
-    case Kind::lattice:
-      now.points = lattice_start(*symmetry_, options.size, stage.shift, seed);
+      now.points = made_symmetric(stage, now.points, true);
       return;
     case Kind::cool:
-      return cool(stage, random_draws(source, samples, seed),
-                  static_cast<double>(clock_.step) / static_cast<double>(steps), now);
+      return cool(stage, random_draws(source, samples, seed), time(0), now);
     case Kind::polish:
       if (samples < kReliableSamplesPerCell * options.size)
         return cool({Kind::cool, 0, 1, kTimidStep, kTimidStep}, random_draws(source, samples, seed),
@@ -191,32 +191,46 @@ void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
         best_order_ = stage.order;
       return;
     case Kind::recall:
-      now.points = stage.order > 1 ? group_of(stage).restored(best_.points) : best_.points;
+      now.points = made_symmetric(stage, best_.points, false);
       return;
     case Kind::newton:
       return;
+    case Kind::enter:
+      grow(assigner, source, options.size, seed, now.points);
+      return tournament_.enter(now.points, stage.entrants, seed);
+    case Kind::vary:
+      grow(assigner, source, options.size, seed, now.points);
+      return tournament_.vary(now.points, stage.entrants, seed);
+    case Kind::race:
+      return tournament_.cool(samples, stage.step_at(time(0)), stage.step_at(time(1)), seed);
+    case Kind::repel:
+      return tournament_.rearrange(
+          {now.distortion, stage.step_at(time(0)), stage.step_at(time(1)), samples}, seed);
+    case Kind::rank:
+      return tournament_.judge(samples, seed);
+    case Kind::cut:
+      now.points = tournament_.leader();
+      return tournament_.cut(stage.entrants);
   }
 }
 
 void Anneal::transfer_stage(Archive& archive, const std::string& name, Stage& stage) const {
   auto kind = static_cast<Size>(stage.kind);
-  archive.count(name + "kind", kind, 0, static_cast<Size>(Kind::newton));
+  archive.count(name + "kind", kind, 0, static_cast<Size>(Kind::cut));
   stage.kind = static_cast<Kind>(kind);
-  const bool draws = stage.kind == Kind::cool || stage.kind == Kind::polish;
+  const bool draws = stage.cools() || stage.kind == Kind::polish || stage.kind == Kind::rank;
   archive.count(name + "samples", stage.samples, draws ? 1 : 0, problem_.options.samples);
   archive.count(name + "order", stage.order, 0, problem_.options.size);
   archive.number(name + "first_step", stage.first_step);
   archive.number(name + "last_step", stage.last_step);
-  archive.number(name + "free_first_step", stage.free_first_step);
-  archive.number(name + "shift", stage.shift);
-  const bool follows_winner = stage.order == Stage::kWinner;
-  archive.require(follows_winner || allows_order(symmetry_, stage.order), name + "order");
-  archive.require(stage.kind != Kind::lattice || (allows_lattice(symmetry_) && stage.shift <= 1),
-                  name + "kind");
+  const bool opens = stage.kind == Kind::enter || stage.kind == Kind::vary;
+  archive.count(name + "entrants", stage.entrants, opens ? 1 : 0, Tournament::kMostEntrants);
+  archive.require(!opens || allows_tournament(symmetry_, problem_.options.size), name + "kind");
+  archive.require(stage.order == Stage::kWinner || allows_order(symmetry_, stage.order),
+                  name + "order");
   archive.require(stage.kind != Kind::newton || allows_newton(problem_.source, problem_.options),
                   name + "kind");
-  archive.require(stage.kind != Kind::cool ||
-                      (stage.first_step > 0 && (!follows_winner || stage.free_first_step > 0)),
+  archive.require(!stage.cools() || (stage.first_step > 0 && stage.last_step > 0),
                   name + "first_step");
 }
 
@@ -230,6 +244,7 @@ void Anneal::transfer(Archive& archive, const Standing& now) {
   }
   best_.transfer(archive, problem_);
   archive.number("damping", damping_);
+  tournament_.transfer(archive);
   archive.count("best_order", best_order_, 1, problem_.options.size);
   archive.require(allows_order(symmetry_, best_order_), "best_order");
   archive.count("stage", clock_.stage, 0, std::ssize(plan_) - (now.ending ? 0 : 1));
@@ -240,6 +255,13 @@ void Anneal::transfer(Archive& archive, const Standing& now) {
       best_.points.rows() > 0 || std::ranges::find(coming, Kind::judge, &Stage::kind) <=
                                      std::ranges::find(coming, Kind::recall, &Stage::kind),
       "best_points");
+  bool open = !tournament_.empty();
+  archive.require(!open || allows_tournament(symmetry_, problem_.options.size), "entrants");
+  for (const Stage& stage : coming) {
+    archive.require(open || stage.kind <= Kind::vary, "entrants");
+    if (stage.kind == Kind::enter || stage.kind == Kind::vary || stage.kind == Kind::cut)
+      open = stage.entrants > 0;
+  }
 }
 
 void Anneal::salvage(Points& points, Size samples) {

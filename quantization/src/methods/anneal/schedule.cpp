@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/anneal/tournament.hpp"
 #include "plane/plane_law.hpp"
 
 namespace quantree {
@@ -13,7 +14,6 @@ using Kind = Stage::Kind;
 // Steps, as shares of the melting step. A larger one lets points cross the grid, and a smaller one
 // keeps the order that they have found.
 constexpr double kRematchStep = 0.8;  ///< Loosens a symmetric winner without losing it.
-constexpr double kHealingStep = 0.6;  ///< A crystal heals here, and does not melt.
 constexpr double kWarmStep = 0.5;     ///< Lets the winner adapt to the loss of its symmetry.
 constexpr double kColdStep = 0.2;     ///< Points keep their neighbours.
 // The cold step is divided by these. Colder ends leave less noise, and less time to move.
@@ -39,12 +39,6 @@ constexpr Size kLeastOrbits = 16;
 /// the draws of kRematchLength starts.
 constexpr Size kRematches = 2;
 constexpr Size kRematchLength = 2;
-
-/// D⁺ beats the symmetric starts only in these dimensions, where a large grid freezes into a glass
-/// however slowly it is cooled. A smaller grid crystallises by itself.
-constexpr Size kLeastLatticeDim = 8;
-constexpr Size kMostLatticeDim = 10;
-constexpr Size kLeastLatticeSize = 128;
 
 /// A step at which a grid is just molten. Crystals in many dimensions melt at smaller ones.
 double melting_step(Size dim) {
@@ -76,6 +70,153 @@ std::vector<Size> choose_starts(Size dim, const std::optional<Symmetry>& symmetr
   return starts;
 }
 
+/// A plan in the making, and the draws that it has left.
+class Plan {
+ public:
+  Plan(Size dim, Size budget)
+      : hot(melting_step(dim)), cold(kColdStep * hot), budget_(budget), left_(budget) {}
+
+  void add(Kind kind, Size order = 1) { stages.push_back({.kind = kind, .order = order}); }
+
+  void spend(double share, Stage stage) {
+    const double wanted = share * static_cast<double>(budget_);
+    stage.samples = wanted < static_cast<double>(left_) ? static_cast<Size>(wanted) : left_;
+    if (stage.samples > 0) stages.push_back(stage);
+    left_ -= stage.samples;
+  }
+
+  void cool(double share, double first, double last, Size order = 1) {
+    spend(share, {.kind = Kind::cool, .order = order, .first_step = first, .last_step = last});
+  }
+
+  /// Spends the rest on the grid as it stands.
+  void finish(double first) {
+    const double spent = 1 - static_cast<double>(left_) / static_cast<double>(budget_);
+    cool(kMobileShare - spent, first, cold / kBeforeSettling);
+    cool(kSettlingShare, cold / kBeforeSettling, cold / kBeforePolish);
+    spend(1, {.kind = Kind::polish});
+  }
+
+  double hot;
+  double cold;
+  std::vector<Stage> stages;
+
+ private:
+  Size budget_;
+  Size left_;
+};
+
+/// Each start is cooled in turn, and the best goes on.
+void plan_starts(const std::vector<Size>& starts, Plan& plan) {
+  const bool several = starts.size() > 1;
+  const Size rematches = starts.size() > 2 ? kRematches : 0;
+  const double share =
+      kSearchShare / static_cast<double>(std::ssize(starts) + kRematchLength * rematches);
+  const auto compete = [&](double own_share, double first, Size order) {
+    plan.cool((several ? kHotShare : 1) * own_share, first, plan.cold, order);
+    plan.add(Kind::release);
+    if (several) {
+      plan.cool(kQuenchShare * own_share, plan.cold, plan.cold / kBeforeJudging);
+      plan.add(Kind::judge, order);
+    }
+  };
+  for (const Size order : starts) {
+    if (order > 1 || !plan.stages.empty()) plan.add(Kind::split, order);
+    compete(share, plan.hot, order);
+  }
+  for (Size i = 0; i < rematches; ++i) {
+    plan.add(Kind::recall, Stage::kWinner);
+    compete(kRematchLength * share, kRematchStep * plan.hot, Stage::kWinner);
+  }
+  if (several) plan.add(Kind::recall);
+  plan.finish(several ? kWarmStep * plan.hot : plan.cold);
+}
+
+/// Whether a grid has so few shells that the points of each can be arranged at fixed radii.
+bool has_few_shells(Size dim, Size size) {
+  return dim >= 5 && std::pow(4, dim) >= static_cast<double>(size);
+}
+
+/// One round of a tournament, which leaves `kept` of its `entrants`.
+struct Round {
+  double share;
+  Size entrants;
+  Size kept;
+  double first_step;       ///< As a share of the melting step.
+  double temperature = 0;  ///< Of the repulsion, if there is one.
+  bool scattered = false;  ///< The entrants are new, and must find their radii.
+};
+
+void plan_round(const Round& round, Plan& plan) {
+  // Shares of the round.
+  constexpr double kFindingRadii = 0.08;
+  constexpr double kRepelling = 0.54;
+  constexpr double kQuenching = 0.1;
+  constexpr double kRanking = 0.09;
+  const double last = 0.3 * plan.hot;
+  double first = round.first_step * plan.hot;
+  double left = 1 - kQuenching - kRanking;
+  const auto spend = [&](double share, Kind kind, double from, double to) {
+    plan.spend(share * round.share,
+               {.kind = kind, .first_step = from, .last_step = to, .entrants = round.entrants});
+  };
+  if (round.temperature > 0) {
+    if (round.scattered) spend(kFindingRadii, Kind::race, first, last);
+    spend(kRepelling + (round.scattered ? 0 : kFindingRadii), Kind::repel, round.temperature,
+          round.temperature / 1.8);
+    left -= kFindingRadii + kRepelling;
+    first = 0.35 * plan.hot;
+  }
+  spend(left, Kind::race, first, last);
+  spend(kQuenching, Kind::race, last, last / 15);
+  spend(kRanking, Kind::rank, 0, 0);
+  plan.stages.push_back({.kind = Kind::cut, .entrants = round.kept});
+}
+
+/// Even, so that two threads share it evenly.
+Size field_of(double wanted) {
+  return std::clamp<Size>(2 * std::lround(std::min(wanted, 1e9) / 2), 2, Tournament::kMostEntrants);
+}
+
+/// Many symmetric grids anneal side by side, and ever fewer go on.
+void plan_tournament(Size dim, const OptimizeOptions& options, Plan& plan) {
+  constexpr double kModelShare = 0.02;
+  constexpr Size kVaryingRounds = 2;
+  constexpr Size kVariants = 4;
+  constexpr double kVaryingShare = 0.1;
+  const Size per_point = options.samples / options.size;
+  const bool rich = per_point >= kDrawsForManyStarts;
+  const bool repels = has_few_shells(dim, options.size);
+  // Moves between shells gain a few hundredths of a per cent, so only a record affords them.
+  const Size varying = rich && repels && dim > 5 ? kVaryingRounds : 0;
+  const double share = kSearchShare - 0.7 * kVaryingShare * static_cast<double>(varying);
+  const Size rounds = rich || dim == 4 ? 3 : 2;
+  const double first_share = rounds == 2 ? 0.65 : 0.5;
+  const double field = std::sqrt(static_cast<double>(per_point) / (dim == 4   ? 300
+                                                                   : dim == 3 ? 1800
+                                                                              : 800));
+  const double melting = repels ? 0.17 / static_cast<double>(dim) : 0;
+
+  plan.cool(kModelShare, plan.hot, plan.cold);
+  Size entrants = field_of(field);
+  plan.stages.push_back({.kind = Kind::enter, .entrants = entrants});
+  for (Size left = rounds - 1; left >= 0; --left) {
+    const Size kept = left == 0 ? 0 : left == 1 ? 2 : field_of(std::sqrt(2 * field));
+    const double later_share = (1 - first_share) / static_cast<double>(rounds - 1);
+    plan_round(left == rounds - 1
+                   ? Round{first_share * share, entrants, kept, 0.65, melting, true}
+                   : Round{later_share * share, entrants, kept, 0.55, 0.75 * melting},
+               plan);
+    entrants = kept;
+  }
+  for (Size i = 0; i < varying; ++i) {
+    plan.stages.push_back({.kind = Kind::vary, .entrants = kVariants});
+    plan_round({kVaryingShare, kVariants, 0, 0.6}, plan);
+  }
+  plan.add(Kind::release);
+  plan.finish((varying > 0 ? 0.35 : 0.45) * plan.hot);
+}
+
 }  // namespace
 
 bool allows_order(const std::optional<Symmetry>& symmetry, Size order) {
@@ -85,9 +226,12 @@ bool allows_order(const std::optional<Symmetry>& symmetry, Size order) {
          (order == 2 || (symmetry->deviation > 0 && symmetry->centre.size() > 1));
 }
 
-bool allows_lattice(const std::optional<Symmetry>& symmetry) {
-  return symmetry && symmetry->deviation > 0 && symmetry->centre.size() >= kLeastLatticeDim &&
-         symmetry->centre.size() <= kMostLatticeDim;
+bool allows_tournament(const std::optional<Symmetry>& symmetry, Size size) {
+  if (!symmetry || !(symmetry->deviation > 0)) return false;
+  // Outside these bounds a few slow starts do as well, or better.
+  const Size dim = symmetry->centre.size();
+  return dim >= 3 && dim <= 16 && size >= 24 &&
+         size <= (has_few_shells(dim, size) ? 16'384 : 2'000);
 }
 
 bool allows_newton(const Source& source, const OptimizeOptions& options) {
@@ -95,78 +239,23 @@ bool allows_newton(const Source& source, const OptimizeOptions& options) {
 }
 
 std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& settled) {
-  const double hot = melting_step(source.dim());
-  const double cold = kColdStep * hot;
-  std::vector<Stage> stages;
-  Size left = settled.samples;
-  const auto spend = [&](double share, Stage stage) {
-    const double wanted = share * static_cast<double>(settled.samples);
-    stage.samples = wanted < static_cast<double>(left) ? static_cast<Size>(wanted) : left;
-    if (stage.samples > 0) stages.push_back(stage);
-    left -= stage.samples;
-  };
-  const auto cooling = [](double first, double last, Size order = 1) {
-    return Stage{.kind = Kind::cool, .order = order, .first_step = first, .last_step = last};
-  };
-  const auto add = [&](Kind kind, Size order = 1) {
-    stages.push_back({.kind = kind, .order = order});
-  };
-  const auto finish = [&](double share, double first) {
-    spend(share, cooling(first, cold / kBeforeSettling));
-    spend(kSettlingShare, cooling(cold / kBeforeSettling, cold / kBeforePolish));
-    spend(1, {.kind = Kind::polish});
-  };
-
-  if (settled.start.rows() == settled.size) {  // Never melts the start, nor ends worse than it.
-    add(Kind::judge);
-    finish(kMobileShare, cold);
-    add(Kind::judge);
-    add(Kind::recall);
-    if (allows_newton(source, settled)) add(Kind::newton);
-    return stages;
-  }
   const std::optional<Symmetry> symmetry = source.offered_symmetry();
-  const std::vector<Size> starts = settled.start.rows() > 0
-                                       ? std::vector<Size>{1}
-                                       : choose_starts(source.dim(), symmetry, settled);
-  const bool several = starts.size() > 1;
-  const Size rematches = starts.size() > 2 ? kRematches : 0;
-  // Each lattice start is its shift. It has flaws at first, and on a budget too small for rematches
-  // it is judged before they heal.
-  const std::vector<double> lattices =
-      rematches > 0 && allows_lattice(symmetry) && settled.size >= kLeastLatticeSize
-          ? std::vector<double>{0, 1}
-          : std::vector<double>();
-  const double share =
-      kSearchShare /
-      static_cast<double>(std::ssize(starts) + std::ssize(lattices) + kRematchLength * rematches);
-  const auto compete = [&](double own_share, const Stage& stage) {
-    spend((several ? kHotShare : 1) * own_share, stage);
-    add(Kind::release);
-    if (several) {
-      spend(kQuenchShare * own_share, cooling(cold, cold / kBeforeJudging));
-      add(Kind::judge, stage.order);
-    }
-  };
-  for (const Size order : starts) {
-    if (order > 1 || !stages.empty()) add(Kind::split, order);
-    compete(share, cooling(hot, cold, order));
+  Plan plan(source.dim(), settled.samples);
+  if (settled.start.rows() == settled.size) {  // Never melts the start, nor ends worse than it.
+    plan.add(Kind::judge);
+    plan.finish(plan.cold);
+    plan.add(Kind::judge);
+    plan.add(Kind::recall);
+  } else if (settled.start.rows() > 0) {
+    plan_starts({1}, plan);
+  } else if (settled.samples / settled.size >= kDrawsForFewStarts &&
+             allows_tournament(symmetry, settled.size)) {
+    plan_tournament(source.dim(), settled, plan);
+  } else {
+    plan_starts(choose_starts(source.dim(), symmetry, settled), plan);
   }
-  for (const double shift : lattices) {
-    stages.push_back({.kind = Kind::lattice, .shift = shift});
-    compete(share, cooling(kHealingStep * hot, cold));
-  }
-  Stage rematch = cooling(kRematchStep * hot, cold, Stage::kWinner);
-  // A lattice's rivals are all symmetric, so a winner without symmetry is then a lattice.
-  rematch.free_first_step = (lattices.empty() ? kRematchStep : kHealingStep) * hot;
-  for (Size i = 0; i < rematches; ++i) {
-    add(Kind::recall, Stage::kWinner);
-    compete(kRematchLength * share, rematch);
-  }
-  if (several) add(Kind::recall);
-  finish(kMobileShare - kSearchShare, several ? kWarmStep * hot : cold);
-  if (allows_newton(source, settled)) add(Kind::newton);
-  return stages;
+  if (allows_newton(source, settled)) plan.add(Kind::newton);
+  return std::move(plan.stages);
 }
 
 }  // namespace quantree

@@ -1,0 +1,83 @@
+#include "pair_forces.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/pair_forces.cpp"
+#include <hwy/foreach_target.h>
+
+#include "simd/lanes-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+namespace {
+
+static_assert(PairForces::kProbesPerBlock == kBlock);
+
+template <Size D>
+void sum_pairs(const PairForces& job, const float* probes, float* sums) {
+  constexpr Size kAtOnce = 64;
+  constexpr float kLeastBase = 0.03F;  // Its powers are negligible, but not subnormal.
+  const Tag<float> tag;
+  const Size dim = dim_or<D>(job.dim);
+  for (Size j = 0; j <= dim; ++j) hn::Store(hn::Zero(tag), tag, sums + j * kBlock);
+  std::array<Vec<float>, kAtOnce> slopes;  // NOLINT(*-member-init)
+  for (Size first = 0; first < job.source_count; first += kAtOnce) {
+    const Size count = std::min(kAtOnce, job.source_count - first);
+    const float* sources = job.sources + first * (dim + 2);
+    // Short loops let the processor overlap the long chains of many sources.
+    for (Size i = 0; i < count; ++i) {
+      const float* y = sources + i * (dim + 2);
+      auto t = hn::Add(hn::Load(tag, probes + dim * kBlock), hn::Set(tag, y[dim]));
+      for (Size j = 0; j < dim; ++j)
+        t = hn::Add(t, hn::Mul(hn::Load(tag, probes + j * kBlock), hn::Set(tag, y[j])));
+      slopes[i] = hn::Max(t, hn::Set(tag, kLeastBase));
+    }
+    auto energy = hn::Load(tag, sums + dim * kBlock);
+    for (Size i = 0; i < count; ++i) {
+      const auto t = slopes[i];
+      const auto t3 = hn::Mul(hn::Mul(t, t), t);
+      const auto t6 = hn::Mul(t3, t3);
+      slopes[i] =
+          hn::Mul(hn::Mul(t6, t6), hn::Mul(t3, hn::Set(tag, sources[i * (dim + 2) + dim + 1])));
+      energy = hn::Add(energy, hn::Mul(slopes[i], t));
+    }
+    hn::Store(energy, tag, sums + dim * kBlock);
+    constexpr Size kAxes = std::max<Size>(D, 1);
+    for (Size axis = 0; axis < dim; axis += kAxes) {
+      std::array<Vec<float>, kAxes> totals;  // NOLINT(*-member-init)
+      for (Size j = 0; j < kAxes; ++j) totals[j] = hn::Load(tag, sums + (axis + j) * kBlock);
+      for (Size i = 0; i < count; ++i) {
+        for (Size j = 0; j < kAxes; ++j) {
+          const auto y = hn::Set(tag, sources[i * (dim + 2) + axis + j]);
+          totals[j] = hn::Add(totals[j], hn::Mul(slopes[i], y));
+        }
+      }
+      for (Size j = 0; j < kAxes; ++j) hn::Store(totals[j], tag, sums + (axis + j) * kBlock);
+    }
+  }
+}
+
+}  // namespace
+
+void all_pair_forces(const PairForces& job) {
+  with_fixed_dim<kMaxFixedDim>(job.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
+    for (Size probe = 0; probe < job.probe_count; probe += kLanes<float>) {
+      const Size offset = block_offset(probe, job.dim + 1);
+      sum_pairs<D>(job, job.probes + offset, job.sums + offset);
+    }
+  });
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quantree {
+
+HWY_EXPORT(all_pair_forces);
+
+void PairForces::compute() const {
+  HWY_DYNAMIC_DISPATCH(all_pair_forces)(*this);
+}
+
+}  // namespace quantree
+#endif

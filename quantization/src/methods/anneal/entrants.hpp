@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/assigner.hpp"
+#include "orbits.hpp"
+
+namespace quantree {
+
+/// A grid for a round law that competes in a tournament. Its symmetry may leave it short of points.
+struct Entrant {
+  Orbits orbits;
+  Points points;
+  double score = 0;
+  /// Kept only to spare rebuilding its index.
+  std::shared_ptr<Assigner> assigner{};
+};
+
+constexpr Size kMostOrder = 48;
+
+/// Entrant `number` of a new field: a ball of a lattice, or random orbits of a random group with
+/// about the radii of `model`.
+Entrant draw_entrant(const Symmetry& round, const Points& model, Size size, Size number,
+                     Random& random);
+
+/// Variant `number` of a grid. The first is the grid itself. The others have ever more points moved
+/// into its core or out of it, which annealing cannot do once the shells have formed.
+Entrant vary_core(const Symmetry& round, Points grid, Size number, Random& random);
+
+}  // namespace quantree

@@ -1,0 +1,150 @@
+// A grid is good when Gaussian bumps on its points, each as wide as a cell, add up evenly. The
+// unevenness is a sum over pairs of points: a soft repulsion. Its forces need no samples and have
+// no noise, so the points can move with momentum, and find a crystal many times sooner.
+
+#include "methods/anneal/repulsion.hpp"
+
+#include <cmath>
+
+#include "aligned_vector.hpp"
+#include "pair_forces.hpp"
+#include "rows.hpp"
+
+namespace quantree {
+namespace {
+
+constexpr Size kProbes = PairForces::kProbesPerBlock;
+constexpr double kPower = 16;       ///< That of PairForces.
+constexpr double kStiffness = 1.1;  ///< Over that of bumps which are as wide as a cell.
+constexpr double kOuterBias = 0.25;
+constexpr double kTick = 0.6;  ///< In radians of a point's vibration among its neighbours.
+constexpr double kMemory = 0.94;
+
+/// The first vector of each orbit, moving on its sphere in a bath of heat.
+class Particles {
+ public:
+  Particles(const Orbits& orbits, Points& vectors, double distortion)
+      : orbits_(orbits),
+        vectors_(vectors),
+        dim_(vectors.cols()),
+        // The pair energy is about exp(-stiffness · squared distance).
+        stiffness_(kStiffness * static_cast<double>(dim_) / (4 * distortion)),
+        distortion_(distortion),
+        sources_(vectors.rows() * (dim_ + 2)),
+        probes_(ceil_div(count(), kProbes) * kProbes * (dim_ + 1)),
+        sums_(probes_.size()),
+        velocities_(Points::Zero(count(), dim_)) {
+    for (Size i = 0, first = 0; i < count(); first += orbits.lengths[i++]) {
+      const double squared = dot(&vectors(first, 0), &vectors(first, 0));
+      // Unevenness counts for more where the law is thin.
+      const double weight = std::exp(kOuterBias * (squared - 0.6 * static_cast<double>(dim_)));
+      particles_.push_back({first, squared, weight});
+      probes_[place(i, dim_)] = static_cast<float>(1 - stiffness_ / kPower * squared);
+      for (Size k = first; k < first + orbits.lengths[i]; ++k) {
+        sources_[k * (dim_ + 2) + dim_] = static_cast<float>(-stiffness_ / kPower * squared);
+        sources_[k * (dim_ + 2) + dim_ + 1] = static_cast<float>(weight);
+      }
+    }
+  }
+
+  /// Computes the forces, and returns the mean energy of a point.
+  double measure() {
+    for (Size k = 0; k < vectors_.rows(); ++k) {
+      for (Size j = 0; j < dim_; ++j)
+        sources_[k * (dim_ + 2) + j] = static_cast<float>(vectors_(k, j));
+    }
+    const double scale = 2 * stiffness_ / kPower;
+    for (Size i = 0; i < count(); ++i) {
+      for (Size j = 0; j < dim_; ++j)
+        probes_[place(i, j)] = static_cast<float>(scale * vectors_(particles_[i].first, j));
+    }
+    PairForces{dim_, probes_.data(), count(), sources_.data(), vectors_.rows(), sums_.data()}
+        .compute();
+    double energy = 0;
+    for (Size i = 0; i < count(); ++i) {
+      const double weight = particles_[i].weight;
+      energy +=
+          static_cast<double>(orbits_.lengths[i]) * weight * (sums_[place(i, dim_)] - weight) / 2;
+    }
+    return energy / static_cast<double>(vectors_.rows());
+  }
+
+  /// One step of Langevin's equation, in which a velocity keeps the share `memory` of itself.
+  void move(double energy, double temperature, double memory, Random& random) {
+    const double tick =
+        kTick / (4 * stiffness_ * std::sqrt(energy * distortion_ / static_cast<double>(dim_)));
+    const CyclicGroup& group = orbits_.group;
+    for (Size i = 0; i < count(); ++i) {
+      const auto [first, squared, weight] = particles_[i];
+      if (squared < 1e-12) continue;
+      const Size length = orbits_.lengths[i];
+      // A short orbit is lighter. The 12 makes the variance of a uniform draw 1.
+      const double kick =
+          std::sqrt(12 * (1 - memory * memory) * temperature * energy *
+                    static_cast<double>(group.order()) / static_cast<double>(length));
+      double* x = &vectors_(first, 0);
+      double* v = &velocities_(i, 0);
+      for (Size j = 0; j < dim_; ++j) {
+        v[j] = memory * v[j] - 2 * tick * stiffness_ * weight * sums_[place(i, j)] +
+               kick * (random.uniform() - 0.5);
+      }
+      group.confine(v, length);
+      const double outwards = dot(x, v) / squared;
+      for (Size j = 0; j < dim_; ++j) x[j] += tick * (v[j] -= outwards * x[j]);
+      const double back = std::sqrt(squared / dot(x, x));
+      for (Size j = 0; j < dim_; ++j) x[j] *= back;
+      for (Size k = 1; k < length; ++k) group.turn(x, k, x + k * dim_);
+    }
+  }
+
+ private:
+  struct Particle {
+    Size first;
+    double squared_length;
+    double weight;
+  };
+
+  [[nodiscard]] Size count() const { return std::ssize(orbits_.lengths); }
+  [[nodiscard]] Size place(Size i, Size j) const {
+    return (i / kProbes * (dim_ + 1) + j) * kProbes + i % kProbes;
+  }
+  [[nodiscard]] double dot(const double* a, const double* b) const {
+    double sum = 0;
+    for (Size j = 0; j < dim_; ++j) sum += a[j] * b[j];
+    return sum;
+  }
+
+  const Orbits& orbits_;
+  Points& vectors_;
+  Size dim_;
+  double stiffness_;
+  double distortion_;
+  std::vector<Particle> particles_;
+  std::vector<float> sources_;
+  AlignedVector<float> probes_;
+  AlignedVector<float> sums_;
+  Points velocities_;
+};
+
+}  // namespace
+
+void repel(const Repulsion& repulsion, const Orbits& orbits, Random& random, Points& vectors) {
+  // A draw takes as long as so many pairs, and moving a point as long as a few more.
+  const Size pairs_per_draw = 150 + std::min<Size>(vectors.rows(), 1000) / 4;
+  const Size steps =
+      repulsion.draws * pairs_per_draw / (vectors.rows() * (std::ssize(orbits.lengths) + 20));
+  if (!(repulsion.distortion > 0)) return;
+  // A lattice must heal without melting.
+  const double heat = repulsion.first_temperature * (orbits.group.order() == 1 ? 0.9 : 1);
+  Particles particles(orbits, vectors, repulsion.distortion);
+  for (Size step = 0; step < steps; ++step) {
+    const double energy = particles.measure();
+    if (!(energy > 1e-4 && energy < 1e30)) return;  // Too weak for float, or out of its range.
+    const double time = static_cast<double>(step) / static_cast<double>(steps);
+    const double temperature =
+        heat * std::pow(repulsion.last_temperature / repulsion.first_temperature, time);
+    particles.move(energy, temperature, step == 0 ? 0 : kMemory, random);
+  }
+}
+
+}  // namespace quantree
