@@ -1,6 +1,6 @@
 quantree_module(commands USES core nns quantization io settings distributed plots experiments SOURCES
-  bench.cpp command_line.cpp console.cpp evaluate.cpp interrupt.cpp optimize.cpp outputs.cpp
-  plot.cpp run.cpp search.cpp)
+  bench.cpp bermudan.cpp chain.cpp command_line.cpp console.cpp evaluate.cpp interrupt.cpp
+  optimize.cpp outputs.cpp paths.cpp plot.cpp run.cpp search.cpp)
 target_link_libraries(quantree_commands PRIVATE Boost::program_options)
 quantree_optimise_lightly(quantree_commands)
 

@@ -1,4 +1,4 @@
-foreach(example basket_option own_backend_and_law)
+foreach(example basket_option bermudan_option own_backend_and_law)
   add_executable(${example} ${example}.cpp)
   quantree_configure(${example})
   quantree_optimise_lightly(${example})

@@ -25,7 +25,8 @@ endfunction()
 quantree_test(core sums)
 quantree_test(geometry shapes)
 quantree_test(nns automatic box exactness friends index)
-quantree_test(quantization anneal checkpoints evaluate exact kmeans methods offers optimize plane)
+quantree_test(quantization
+  anneal checkpoints evaluate exact kmeans laws methods offers optimize plane processes)
 quantree_test(io files fuzz_cases tables)
 quantree_test(plots plots)
 quantree_test(experiments bench)
@@ -33,7 +34,7 @@ quantree_test(compatibility checkpoints_0_1 interface)
 if(QUANTREE_MPI)
   set(cluster cluster)
 endif()
-quantree_test(cli ${cluster} commands resume run safety)
+quantree_test(cli ${cluster} commands process_commands resume run safety)
 
 if(QUANTREE_MPI)
   # Ranks wait for each other at every step, so they crawl on a busy machine.

@@ -22,8 +22,11 @@ struct Command {
 };
 
 Command bench_command();
+Command bermudan_command();
+Command chain_command();
 Command evaluate_command();
 Command optimize_command();
+Command paths_command();
 Command plot_command();
 Command run_command();
 Command search_command();

@@ -34,6 +34,7 @@ po::options_description declare(const OptionList& flags) {
 
 std::vector<Command> commands() {
   return {optimize_command(), evaluate_command(), search_command(),
+          paths_command(),    chain_command(),    bermudan_command(),
           bench_command(),    run_command(),      plot_command()};
 }
 

@@ -79,15 +79,11 @@ ResultsFolder::ResultsFolder(fs::path path, const Config& config)
       refuse("{} is in the way of the results: choose another folder with --out", describe(file));
     }
   }
-  const auto create = [&](const fs::path& folder) {
-    fs::create_directories(folder, error);
-    if (error) refuse("cannot create the folder {}: {}", describe(folder), error.message());
-  };
-  create(path_);
+  make_folder(path_);
   check_writable(results());
   if (!earlier) write_file(manifest_file, to_json(manifest));
-  create(path_ / "rows");
-  if (!config.is_bench()) create(path_ / "grids");
+  make_folder(path_ / "rows");
+  if (!config.is_bench()) make_folder(path_ / "grids");
 }
 
 fs::path ResultsFolder::row_file(Size combination) const {

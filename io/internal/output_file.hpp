@@ -48,6 +48,9 @@ class OutputFile {
 
 void write_file(const std::filesystem::path& path, std::string_view content);
 
+/// Makes a folder and those above it, unless they exist. Throws InputError if it cannot.
+void make_folder(const std::filesystem::path& folder);
+
 /// Refuses a path that could not be written, without touching what is there.
 void check_writable(const std::filesystem::path& path);
 

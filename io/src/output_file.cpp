@@ -89,6 +89,12 @@ void write_file(const fs::path& path, std::string_view content) {
   file.commit();
 }
 
+void make_folder(const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) refuse("cannot create the folder {}: {}", describe(folder), error.message());
+}
+
 void check_writable(const fs::path& path) {
   if (!is_stream(path)) OutputFile{path};  // Opening a pipe would wait for its reader.
 }

@@ -152,12 +152,20 @@ void draw_projection(Figure& figure, const Grid& grid) {
   figure.layer(points, "using 1:2:3 " + dots + " pointtype 7 palette");
 }
 
-Series density_curve(const LineDensity& law, double low, double high) {
+Series density_curve(const Source& source, double low, double high) {
   constexpr int kSteps = 400;
+  const Vector x = Vector::LinSpaced(kSteps + 1, low, high);
+  Vector y = x;
+  if (const LineLaw* line = source.offered_line_law()) {
+    line->density(span_of(y.data(), y.size()));
+  } else if (const auto law = source.offered_density(); law && law->scale > 0) {
+    for (double& value : y) value = law->density((value - law->location) / law->scale) / law->scale;
+  } else {
+    return {};
+  }
   Series curve;
-  for (int i = 0; i <= kSteps && law.scale > 0; ++i) {
-    const double x = std::lerp(low, high, static_cast<double>(i) / kSteps);
-    curve.push_back({x, law.density((x - law.location) / law.scale) / law.scale});
+  for (Size i = 0; i < x.size(); ++i) {
+    if (std::isfinite(y[i])) curve.push_back({x[i], y[i]});
   }
   return curve;
 }
@@ -172,6 +180,12 @@ void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options)
   figure.command("set offsets 0, 0, graph 0.2, graph 0.04\nset key top right");
   if (const auto support = support_of(options)) {
     std::tie(low, high) = std::pair(support->low[0], support->high[0]);
+  } else if (const LineLaw* law =
+                 options.source != nullptr ? options.source->offered_line_law() : nullptr) {
+    std::array ends{1e-15, 1 - 1e-15};
+    law->quantile(ends);
+    low = std::max(low, std::min(ends[0], x.minCoeff()));
+    high = std::min(high, std::max(ends[1], x.maxCoeff()));
   }
 
   Series bars;
@@ -188,9 +202,8 @@ void draw_line(Figure& figure, const Grid& grid, const GridPlotOptions& options)
   figure.layer(bars,
                "using 1:2 with filledcurves closed fillstyle solid border rgb '#55708f' "
                "fillcolor rgb '#cfe3f2' linewidth 0.5 title 'Weight over width of the cell'");
-  if (const auto law =
-          options.source != nullptr ? options.source->offered_density() : std::nullopt) {
-    figure.layer(density_curve(*law, low, high),
+  if (options.source != nullptr) {
+    figure.layer(density_curve(*options.source, low, high),
                  "with lines linewidth 1.5 linecolor rgb '#d55e00' title 'Density of the source'");
   }
   figure.layer(points, fmt::format("with points pointtype 7 pointsize {} {} title 'Points'",

@@ -50,10 +50,7 @@ class Grid:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the format that the name chooses, whole or not at all."""
-        statistics = (
-            vector(getattr(self, name), name) for name in ("weights", "local_l2", "local_l1")
-        )
-        _core.write_grid(_core.Grid(rows(self.points, "points"), *statistics), path)
+        _core.write_grid(to_core(self), path)
 
     save.__doc__ = f"{save.__doc__} The names are {_core.grid_endings}."
 
@@ -68,6 +65,12 @@ class Grid:
         if grid.weights is not None and grid.local_l2 is not None:
             grid.distortion = float(grid.weights @ grid.local_l2)
         return grid
+
+
+def to_core(grid: Grid) -> _core.Grid:
+    """Convert a grid for the library, which checks it."""
+    statistics = (vector(getattr(grid, name), name) for name in ("weights", "local_l2", "local_l1"))
+    return _core.Grid(rows(grid.points, "points"), *statistics)
 
 
 def from_core(grid: _core.Grid, remarks: list[str]) -> Grid:

@@ -1,6 +1,6 @@
 """The search for a grid."""
 
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -8,14 +8,14 @@ from . import _core
 from ._core import Topic
 from ._grid import Grid, from_core
 from ._keywords import Keywords
-from ._sources import Gaussian, Law, Uniform, data_source
+from ._sources import Continuous, Gaussian, Law, Sampler, Uniform, data_source, line_source
 
 KEYWORDS = Keywords(Topic.optimizer, Topic.backend, Topic.tree, Topic.seed, Topic.threads)
 
 
 @KEYWORDS.document
 def optimize(
-    source: Law | Gaussian | Uniform | ArrayLike,
+    source: Law | Gaussian | Uniform | Sampler | Continuous | ArrayLike,
     size: int,
     *,
     weights: ArrayLike | None = None,
@@ -28,7 +28,8 @@ def optimize(
     limit stops the run. Data with fewer distinct rows than `size` gives fewer, and a warning.
 
     Args:
-        source: A distribution, or an array with one point per row.
+        source: A distribution, or an array with one point per row. A distribution may also be a
+            frozen continuous law of scipy.stats, or any object with its `pdf` and `ppf`.
         weights: One for each row of the data.
 
     Raises:
@@ -37,11 +38,11 @@ def optimize(
     if isinstance(start, Grid):
         start = start.points
     settings = KEYWORDS.settings({"size": size, "start": start, **options})
-    if not isinstance(source, Law | Gaussian | Uniform):
-        core: _core.Source = data_source(source, weights)
-    elif weights is None:
-        core = source._source()
-    else:
+    own = isinstance(source, Law | Gaussian | Uniform | Sampler)
+    core = cast(Law, source)._source() if own else line_source(source)
+    if core is None:
+        core = data_source(cast(ArrayLike, source), weights)
+    elif weights is not None:
         raise ValueError("weights go with data, not with a distribution")
     found, distortion, standard_error, remarks = _core.optimize(core, settings)
     grid = from_core(found, remarks)

@@ -1,13 +1,15 @@
 """The distributions that `optimize` takes."""
 
 import copy
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real, rows, vector, whole
+from ._callbacks import Callback, elementwise, generator
 from ._keywords import Keywords
 
 _KEYWORDS = Keywords(_core.Topic.law)
@@ -36,6 +38,55 @@ def data_source(values: ArrayLike, weights: ArrayLike | None) -> _core.Data:
     return _core.view_data(
         rows(values, "the data", np.float32 if small else np.float64), vector(weights, "weights")
     )
+
+
+class Continuous(Protocol):
+    """A law on the line with a density and a quantile, such as a frozen one of scipy.stats."""
+
+    def pdf(self, x: Any, /) -> Any: ...
+    def ppf(self, share: Any, /) -> Any: ...
+
+
+def line_source(law: object) -> _core.Source | None:
+    """Return the source of an object that looks like a law of scipy.stats, and None for others."""
+    if isinstance(getattr(law, "shape", None), tuple) and hasattr(law, "__array__"):
+        return None  # The columns of a data frame are its attributes.
+    density = getattr(law, "pdf", None)
+    quantile = getattr(law, "ppf", getattr(law, "icdf", None))
+    if not callable(density) and not callable(quantile):
+        return None
+    if not callable(density) or not callable(quantile):
+        raise ValueError(
+            "a law needs a density, pdf, and a quantile, ppf: use a Sampler for one that is "
+            "discrete or has more dimensions"
+        )
+    quantiles = elementwise(quantile, "the quantile", 0.5)
+    densities = elementwise(density, "the density", quantiles(np.array([0.4]))[0])
+    name = getattr(getattr(law, "dist", None), "name", type(law).__name__)
+    return _core.make_line_law(str(name), densities, quantiles)
+
+
+class Sampler:
+    """A law given by `function(rng, count)`, which returns a count x dim array of draws.
+
+    `rng` is a `numpy.random.Generator`. The results are reproducible if the draws depend on it
+    alone. The function is called by one thread at a time, and what it raises passes through.
+    """
+
+    def __init__(self, function: Callable[[np.random.Generator, int], ArrayLike], dim: int) -> None:
+        self.function, self.dim = function, whole(dim, "dim", 1)
+        self._source()
+
+    def _source(self) -> _core.Source:
+        call, dim = Callback(self.function, "the sampler"), self.dim
+
+        def draw(seed: int, count: int) -> Array:
+            points = call((count, dim), generator(seed), count)
+            if not np.abs(points).max(initial=0) <= 1e150:
+                raise ValueError("the sampler returned NaN, or a number above 1e150 in size")
+            return points
+
+        return _core.make_sampler(draw, dim)
 
 
 class Law:

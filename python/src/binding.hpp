@@ -29,10 +29,21 @@ class Signals {
   Stopwatch unchecked_;
 };
 
+/// `options`, with a callback that lets Ctrl-C stop the run.
+inline OptimizeOptions interruptible(OptimizeOptions options) {
+  options.callback = [signals = Signals()](const Progress& /*progress*/) mutable {
+    signals.check();
+    return true;
+  };
+  return options;
+}
+
 /// A message about flags, reworded for keywords.
 std::string in_keywords(std::string message);
 
 void bind_keywords(nb::module_& module);
+void bind_laws(nb::module_& module);
+void bind_processes(nb::module_& module);
 void bind_quantization(nb::module_& module);
 void bind_search(nb::module_& module);
 

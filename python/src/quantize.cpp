@@ -20,23 +20,15 @@ Data view_data(const nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device:
                     std::move(weights));
 }
 
-OptimizeOptions interruptible(const Settings& settings) {
-  OptimizeOptions options = optimize_options(settings, {});
-  options.callback = [signals = Signals()](const Progress& /*progress*/) mutable {
-    signals.check();
-    return true;
-  };
-  return options;
-}
-
 auto optimize_source(const Source& source, const Settings& settings) {
-  auto [grid, summary] = optimize(source, interruptible(settings));
+  auto [grid, summary] = optimize(source, interruptible(optimize_options(settings, {})));
   return std::tuple(std::move(grid), summary.distortion, summary.standard_error, summary.warnings);
 }
 
 auto cluster(const Data& data, const Settings& settings) {
   Eigen::VectorXi labels;
-  auto [grid, summary] = optimize_and_label(data, interruptible(settings), labels);
+  auto [grid, summary] =
+      optimize_and_label(data, interruptible(optimize_options(settings, {})), labels);
   return std::tuple(std::move(grid), std::move(labels), summary.sse, summary.warnings);
 }
 

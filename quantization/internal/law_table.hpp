@@ -14,6 +14,7 @@ struct LawArguments {
   Points covariance{};
   Vector low{};
   Vector high{};
+  std::vector<double> parameters{};
 
   /// The list of the option `name` as a point. One number stands for every coordinate.
   [[nodiscard]] Vector point(const Vector& list, std::string_view name, double fallback) const;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "checks.hpp"
+#include "line/tabulated_law.hpp"
 #include "measure.hpp"
 #include "plane/integrals.hpp"
 #include "row_kernels.hpp"
@@ -79,6 +81,37 @@ void add_inertias(const Tally& tally, const Eigen::RowVectorXd& origin, Evaluati
   result.variance = std::max(0.0, tally.spread / tally.sums.total_weight() - mean.squaredNorm());
 }
 
+Evaluation exact_result(const Assigner& assigner, const Tally& tally,
+                        const Eigen::RowVectorXd& mean) {
+  check_no_overflow(tally.powers + tally.spread);
+  Evaluation result{.grid = grid_of(assigner.index().points(), tally),
+                    .distortion = tally.powers,
+                    .backend = assigner.index().name()};
+  add_inertias(tally, mean, result);
+  return result;
+}
+
+Evaluation measure_on_line(const Assigner& assigner, const LineLaw& given, double power) {
+  const Points& points = assigner.index().points();
+  std::map<double, Size> owners;  // Of equal points, the first has the cell.
+  for (Size i = 0; i < points.rows(); ++i) owners.emplace(points(i, 0), i);
+  Line x;
+  for (const auto& owner : owners) x.push_back(owner.first);
+  const TabulatedLaw law(given);
+  const LineCells cells(law, x);
+  Tally tally{CellSums(points.rows(), 1), Line(points.rows())};
+  for (std::size_t k = 0; k < x.size(); ++k) {
+    const Size i = owners[x[k]];
+    tally.sums.set(i, cells.weights[k], cells.errors[k], &cells.offsets[k]);
+    tally.distances[i] = cells.distances[k];
+    tally.powers += power == 2 ? cells.errors[k] : cells.distances[k];
+  }
+  const Line origin = law.spread_points(1);
+  const double mean = origin[0] + LineCells(law, origin).offsets[0];
+  tally.spread = LineCells(law, {mean}).distortion;
+  return exact_result(assigner, tally, Eigen::RowVectorXd::Constant(1, mean));
+}
+
 }  // namespace
 
 Evaluation measure(Assigner& assigner, const Source& source, Size samples, double power,
@@ -126,8 +159,10 @@ std::optional<Evaluation> measure_exactly(const Assigner& assigner, const Source
                                           double power) {
   // From farther away, in units of the law's width, a double could not place the bisectors.
   constexpr double kFarthest = 1e6;
-  const std::optional<PlaneLaw> law =
-      power == 2 || power == 1 ? plane_law_of(source) : std::nullopt;
+  if (power != 2 && power != 1) return std::nullopt;
+  if (const LineLaw* line = source.offered_line_law())
+    return measure_on_line(assigner, *line, power);
+  const std::optional<PlaneLaw> law = plane_law_of(source);
   if (!law) return std::nullopt;
   const Points& points = assigner.index().points();
   const Points sites = law->standardized(points);
@@ -143,12 +178,7 @@ std::optional<Evaluation> measure_exactly(const Assigner& assigner, const Source
     tally.powers += power == 2 ? tally.sums.error(i) : tally.distances[i];
   }
   tally.spread = (unit * law->axes).squaredNorm() / (law->normal ? 1 : 3);
-  check_no_overflow(tally.powers + tally.spread);
-  Evaluation result{.grid = grid_of(points, tally),
-                    .distortion = tally.powers,
-                    .backend = assigner.index().name()};
-  add_inertias(tally, law->centre.transpose(), result);
-  return result;
+  return exact_result(assigner, tally, law->centre.transpose());
 }
 
 void check_mass(double total_weight) {
@@ -160,8 +190,14 @@ void check_no_overflow(double sum) {
     refuse("the distortion overflows a double: scale the points or their weights down");
 }
 
-void check_power(double power) {
+void check_power(double power, const Source& source) {
   if (!(power >= 1 && std::isfinite(power))) refuse("the power must be at least 1, not {}", power);
+  if (power >= source.offered_moment_limit()) {
+    refuse(
+        "the moments of the law '{}' are infinite from order {}, so every grid has an infinite "
+        "distortion for the power {}",
+        source.name(), source.offered_moment_limit(), power);
+  }
 }
 
 Evaluation evaluate(const PointsRef& points, const Source& source, const EvaluateOptions& options) {
@@ -170,7 +206,7 @@ Evaluation evaluate(const PointsRef& points, const Source& source, const Evaluat
     refuse("the grid has dimension {}, but the source has dimension {}", points.cols(),
            source.dim());
   }
-  check_power(options.power);
+  check_power(options.power, source);
   check_offers(source);
   if (options.samples != 0 && source.offered_rows() != nullptr) {
     refuse("data is evaluated on every row, so it takes no number of samples");

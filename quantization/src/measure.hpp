@@ -21,6 +21,6 @@ void check_offers(const Source& source);
 /// Refuses a pass whose samples have no weight at all.
 void check_mass(double total_weight);
 void check_no_overflow(double sum);
-void check_power(double power);
+void check_power(double power, const Source& source);
 
 }  // namespace quantree

@@ -20,6 +20,14 @@ enum class Topic {
   trial,       ///< The points and the queries of a benchmark.
   contenders,  ///< Its backends.
   timings,     ///< Its file.
+  paths,
+  chain,
+  noise,  ///< The Brownian motion that drives a chain.
+  dates,  ///< The grids and the dates of a chain.
+  bermudan,
+  effort,
+  drawn,    ///< The files of paths.
+  chained,  ///< The folder of a chain.
   experiment,
   picture,
   backend,

@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "law_table.hpp"
+#include "process_table.hpp"
 #include "quantree/io/files.hpp"
 #include "record.hpp"
 #include "settings.hpp"
@@ -19,11 +20,13 @@ using Note = std::function<void(const std::string&)>;
 /// The fields that options fill in.
 struct Request {
   const LawRow* law = nullptr;
+  const ProcessRow* process = nullptr;
   LawArguments arguments;
   /// The dimension that the law's other options have, if any does.
   Size implied_dim = 0;
   ReadOptions reading;
   OptimizeOptions optimize;
+  double horizon = 1;
   bool optimal_codebook = false;
 };
 
@@ -42,6 +45,16 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
 IndexOptions index_options(const Settings& settings);
 OptimizeOptions optimize_options(const Settings& settings, const Note& note);
 EvaluateOptions evaluate_options(const Settings& settings);
+
+/// The process that --process names.
+GaussianProcess make_gaussian_process(const Settings& settings);
+MarkovProcess make_markov_process(const Settings& settings, const Note& note);
+/// From --covariance, or else the identity of --dim or of `default_dim`.
+Points covariance_of(const Settings& settings, const Note& note, Size default_dim = 1);
+
+OptimizeOptions path_options(const Settings& settings);
+Size path_times(const Settings& settings);
+ChainOptions chain_options(const Settings& settings);
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
 Record record_of(const Source& source, const EvaluateOptions& options, const Evaluation& found);

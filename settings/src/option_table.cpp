@@ -69,6 +69,38 @@ void take_columns(const Given& given, Request& to) {
   to.reading.columns = given.settings.list(given.name);
 }
 
+void take_dim(const Given& given, Request& to) {
+  to.arguments.dim = given.integer(1, kMaxDim);
+}
+
+void take_parameters(const Given& given, Request& to) {
+  to.arguments.parameters = given.settings.numbers(given.name);
+}
+
+void take_effort(const Given& given, Request& to) {
+  to.optimize.effort = kEfforts.at(given.choice());
+}
+
+void take_samples(const Given& given, Request& to) {
+  to.optimize.samples = given.integer(1);
+}
+
+void take_horizon(const Given& given, Request& to) {
+  to.horizon = given.settings.number(given.name);
+  given.require(to.horizon > 0, "positive");
+}
+
+void take_process(const Given& given, Request& to) {
+  to.process = &*std::ranges::find(process_table(), given.row.choices[given.choice()].name,
+                                   &ProcessRow::name);
+}
+
+std::vector<Term> chain_processes() {
+  std::vector<ProcessRow> rows = process_table();
+  std::erase_if(rows, [](const ProcessRow& row) { return row.chain == nullptr; });
+  return terms_of(rows);
+}
+
 OptionList make_table() {
   using enum Topic;
   using enum Holds;
@@ -76,8 +108,9 @@ OptionList make_table() {
       {law, "distribution", "LAW", "the law to draw from",
        [](const Given& given, Request& to) { to.law = &law_table()[given.choice()]; }, plain,
        terms_of(law_table())},
-      {law, "dim", "D", "the dimension of the distribution",
-       [](const Given& given, Request& to) { to.arguments.dim = given.integer(1, kMaxDim); }},
+      {law, "dim", "D", "the dimension of the distribution", take_dim},
+      {law, "parameters", "LIST", "the parameters of a law with independent coordinates",
+       take_parameters, list},
       {law, "mean", "LIST", "the mean of a gaussian (default 0)",
        take_coordinates<&LawArguments::mean>, list},
       {law, "covariance", "FILE", "the D by D covariance of a gaussian (default I)",
@@ -96,9 +129,8 @@ OptionList make_table() {
       {optimizer, "size", "N", "the number of points", take_size},
       {optimizer, "method", "M", "the optimiser (default auto)", take_method, plain,
        terms_of(method_table(), {{"auto", "the best of the others for the source"}})},
-      {optimizer, "effort", "E", "quick, standard (default) or record",
-       [](const Given& given, Request& to) { to.optimize.effort = kEfforts.at(given.choice()); },
-       plain, efforts()},
+      {optimizer, "effort", "E", "quick, standard (default) or record", take_effort, plain,
+       efforts()},
       {optimizer, "power", "P",
        "the distortion is the mean of distance^P, for P from 1 up (default 2)", take_power},
       {optimizer, "start", "FILE", "a grid to polish, or to grow if it has fewer than N points",
@@ -106,8 +138,7 @@ OptionList make_table() {
       {optimizer, "time-limit", "SECONDS", "end within this time; anneal fits its schedule to it",
        take_time_limit},
       {optimizer, "samples", "M",
-       "the draws of anneal or clvq, or the size of lloyd's fixed sample",
-       [](const Given& given, Request& to) { to.optimize.samples = given.integer(1); }},
+       "the draws of anneal or clvq, or the size of lloyd's fixed sample", take_samples},
 
       {optimized,
        "output",
@@ -124,7 +155,7 @@ OptionList make_table() {
        "save the run here as it goes, and resume from it if it exists", nullptr, output},
 
       {evaluation, "samples", "M",
-       "the number of fresh draws (default 8388608, or exact in the plane)",
+       "the number of fresh draws (default 8388608, or exact integrals if there are any)",
        [](const Given& given, Request& to) { to.optimize.samples = given.integer(2); }},
       {evaluation, "power", "P", "the distortion is the mean of distance^P (default 2)",
        take_power},
@@ -174,6 +205,41 @@ OptionList make_table() {
        output,
        {},
        'o'},
+
+      {paths, "process", "NAME", "the Gaussian process", take_process, plain,
+       terms_of(process_table())},
+      {paths, "parameters", "LIST", "the parameters of the process", take_parameters, list},
+      {paths, "size", "N", "the number of paths", take_size},
+      {paths, "horizon", "T", "the last time (default 1)", take_horizon},
+      {paths, "times", "M", "the times at which a path is given, from 0 to T (default 101)"},
+      {drawn, "output", "FILE", "the paths to write, as CSV", nullptr, output, {}, 'o'},
+      {drawn, "plot", "IMAGE", "also draw the paths: *.png, *.svg or *.pdf", nullptr, output},
+
+      {chain, "process", "NAME", "the Markov process", take_process, plain, chain_processes()},
+      {chain, "parameters", "LIST", "the parameters of the process", take_parameters, list},
+      {noise, "dim", "D", "the dimension (default 1, or that of another option)", take_dim},
+      {noise, "covariance", "FILE", "that of the driving Brownian motion at time 1 (default I)",
+       take_covariance, input},
+      {dates, "size", "N", "the number of points for each date", take_size},
+      {dates, "steps", "n", "the number of dates after time 0"},
+      {dates, "horizon", "T", "the last date (default 1)", take_horizon},
+      {dates, "samples", "M", "the pairs of states to simulate for each step", take_samples},
+      {chained, "out", "DIR", "the folder for the grids and the transitions"},
+      {effort, "effort", "E", "quick, standard (default) or record", take_effort, plain, efforts()},
+
+      {bermudan,
+       "payoff",
+       "KIND",
+       "the option",
+       nullptr,
+       plain,
+       {{"call", "on the largest of the assets"}, {"put", "on the smallest of the assets"}}},
+      {bermudan, "spot", "LIST", "the price of each asset today, or one for all", nullptr, list},
+      {bermudan, "strike", "K", "the strike"},
+      {bermudan, "volatility", "LIST", "the volatility of each asset, such as 0.2", nullptr, list},
+      {bermudan, "dividend", "LIST", "the dividend yield of each asset (default 0)", nullptr, list},
+      {bermudan, "rate", "R", "the interest rate, such as 0.05 (default 0)"},
+      {bermudan, "paths", "M", "fresh paths for the lower bound; 0 for none (default 1048576)"},
 
       {experiment, "out", "DIR", "the folder for the results (default NAME-results, for NAME.ini)"},
 

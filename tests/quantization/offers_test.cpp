@@ -32,6 +32,9 @@ struct Disguised : Source {
   [[nodiscard]] std::optional<LineDensity> offered_density() const override {
     return inner.offered_density();
   }
+  [[nodiscard]] const LineLaw* offered_line_law() const override {
+    return inner.offered_line_law();
+  }
   [[nodiscard]] double offered_zador_norm() const override { return inner.offered_zador_norm(); }
 };
 
@@ -50,7 +53,8 @@ BOOST_AUTO_TEST_CASE(a_users_source_that_offers_the_same_gets_the_same_grid) {
     BOOST_CHECK(zador_limit(Disguised(source), 32) == zador_limit(source, 32));
   };
   for (const LawRow& law : law_table()) {
-    for (const Size dim : {1, 3}) check(*law.make({.dim = dim}));
+    const std::vector<double> parameters(law.name == "beta" ? 2 : 1, 3.0);
+    for (const Size dim : {1, 3}) check(*law.make({.dim = dim, .parameters = parameters}));
   }
   Random random(0);
   check(Data(gaussian_points(300, 2, random)));

@@ -2,5 +2,8 @@
 
 #include "quantree/core/error.hpp"
 #include "quantree/io/files.hpp"
+#include "quantree/io/process_files.hpp"
 #include "quantree/nns/backends.hpp"
+#include "quantree/quantization/laws.hpp"
 #include "quantree/quantization/optimize.hpp"
+#include "quantree/quantization/stopping.hpp"

@@ -41,6 +41,7 @@ void check_offers(const Source& source) {
              source.dim(), what, dim);
   };
   if (const Data* data = source.offered_rows()) check(data->dim(), "rows");
+  if (source.offered_line_law() != nullptr) check(1, "a law");
   if (const auto symmetry = source.offered_symmetry()) check(symmetry->centre.size(), "a symmetry");
   if (const auto normal = source.dim() == 2 ? source.offered_normal() : std::nullopt) {
     for (const Size dim : {normal->mean.size(), normal->axes.rows(), normal->axes.cols()})
@@ -65,7 +66,7 @@ OptimizeOptions settle(OptimizeOptions options, const Source& source) {
   check_index_options(options.index, source.dim());
   check_size(options.size, source.dim(), "a grid");
   check_offers(source);
-  check_power(options.power);
+  check_power(options.power, source);
   check_start(options.start, options.size, source.dim());
   if (!(options.time_limit > 0))
     refuse("the time limit must be positive, not {}", options.time_limit);

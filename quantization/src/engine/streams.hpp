@@ -33,7 +33,16 @@ struct Stream {
 };
 
 /// What random numbers are for. Each purpose has its own, so none sees the draws of another.
-enum class Purpose : std::uint64_t { start, training, evaluation, splitting, judging, batches };
+enum class Purpose : std::uint64_t {
+  start,
+  training,
+  evaluation,
+  splitting,
+  judging,
+  batches,
+  transitions,
+  stopping
+};
 
 /// A seed of its own for each purpose and round.
 std::uint64_t seed_for(std::uint64_t seed, Purpose purpose, Size round = 0);

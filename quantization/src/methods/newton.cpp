@@ -1,112 +1,89 @@
-// Optimal grids on the line. The distortion's Hessian is tridiagonal, so a Newton step takes O(N).
-
-#include <boost/math/quadrature/gauss.hpp>
+// Optimal grids on the line, for each way in which a source can offer its density.
 
 #include "engine/optimizer.hpp"
+#include "line/stationary.hpp"
+#include "line/tabulated_law.hpp"
+#include "measure.hpp"
 
 namespace quantree {
 namespace {
 
-using Line = std::vector<double>;
-
 /// The quadrature takes time in proportion to the tail.
 constexpr double kLongestTail = 1e4;
 
-/// The integrals of 1, t and t² times the density at x + side · t, for t from 0 to `length`.
-/// Differences of a CDF would cancel in a narrow cell. Gauss's rule on short panels is
-/// exact to rounding.
-std::array<double, 3> half_cell(const LineDensity& law, double x, double side, double length) {
-  using Rule = boost::math::quadrature::gauss<double, 10>;
-  const int panels = 1 + static_cast<int>(length * (2 + std::abs(x)));
-  const double half = length / panels / 2;
-  std::array<double, 3> sums{};
-  for (int panel = panels - 1; panel >= 0; --panel) {
-    for (std::size_t k = 0; k < 2 * Rule::abscissa().size(); ++k) {
-      const double t = half * (2 * panel + 1 + (k % 2 == 0 ? 1 : -1) * Rule::abscissa()[k / 2]);
-      const double mass = half * Rule::weights()[k / 2] * law.density(x + side * t);
-      sums = {sums[0] + mass, sums[1] + mass * t, sums[2] + mass * t * t};
-    }
-  }
-  return sums;
-}
+/// The Z of a LineDensity. Gauss's rule on short panels is exact to rounding.
+class SmoothLaw final : public LineMeasure {
+ public:
+  explicit SmoothLaw(const LineDensity& law) : law_(law) {}
 
-/// The integrals over each cell of a grid of Z, the law before its scale and location.
-struct CellIntegrals {
-  Line weights;
-  Line offsets;
-  Line errors;
-  Line distances;
-  double distortion = 0;
-
-  CellIntegrals(const LineDensity& law, const Line& x) {
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      const auto left = half_cell(law, x[i], -1, i == 0 ? law.tail : (x[i] - x[i - 1]) / 2);
-      const auto right =
-          half_cell(law, x[i], 1, i + 1 == x.size() ? law.tail : (x[i + 1] - x[i]) / 2);
-      weights.push_back(left[0] + right[0]);
-      offsets.push_back(right[1] - left[1]);
-      distances.push_back(right[1] + left[1]);
-      errors.push_back(left[2] + right[2]);
-      distortion += errors.back();
-    }
+  [[nodiscard]] double density(double x) const override { return law_.density(x); }
+  [[nodiscard]] bool allows(double from, double to) const override {
+    return std::abs(to - from) <= 1;
   }
+  [[nodiscard]] LineMoments half_cell(double x, double side, double length) const override {
+    if (std::isinf(length)) length = law_.tail;
+    const int panels = 1 + static_cast<int>(length * (2 + std::abs(x)));
+    LineMoments sums{};
+    for (int panel = panels - 1; panel >= 0; --panel) {
+      add_moments([&](double t) { return law_.density(x + side * t); }, length * panel / panels,
+                  length * (panel + 1) / panels, sums);
+    }
+    return sums;
+  }
+
+ private:
+  const LineDensity& law_;
 };
 
-/// The grid after a Newton step, which `damping` shortens and turns towards Lloyd's. Nothing if the
-/// Hessian is not positive, or points would cross.
-std::optional<Line> stepped(const LineDensity& law, bool symmetric, const Line& x,
-                            const CellIntegrals& cells, double damping) {
-  const Size size = std::ssize(x);
-  const auto coupling = [&](Size i) {
-    return i < 0 || i + 1 == size ? 0 : law.density((x[i] + x[i + 1]) / 2) * (x[i + 1] - x[i]) / 4;
+Evaluation result_of(const LineMeasure& law, const Line& x, double location = 0, double scale = 1) {
+  const LineCells cells(law, x);
+  const auto array = [](const Line& values) {
+    return Eigen::ArrayXd::Map(values.data(), std::ssize(values));
   };
-  Line pivots(size);
-  Line step = cells.offsets;
-  for (Size i = 0; i < size; ++i) {
-    const double below = coupling(i - 1);
-    pivots[i] = cells.weights[i] * (1 + damping) - below - coupling(i);
-    if (i > 0) {
-      pivots[i] -= below * below / pivots[i - 1];
-      step[i] += below / pivots[i - 1] * step[i - 1];
-    }
-    if (!(pivots[i] > 0)) return std::nullopt;
-  }
-  for (Size i = size - 1; i >= 0; --i)
-    step[i] = (step[i] + (i + 1 < size ? coupling(i) * step[i + 1] : 0)) / pivots[i];
-  Line moved(size);
-  for (Size i = 0; i < size; ++i) {
-    moved[i] = x[i] + (symmetric ? (step[i] - step[size - 1 - i]) / 2 : step[i]);
-    if (std::abs(step[i]) > 1 || (i > 0 && moved[i] <= moved[i - 1])) return std::nullopt;
-  }
-  return moved;
+  check_no_overflow((array(cells.errors) / array(cells.weights)).maxCoeff());
+  return {.grid = Grid(location + scale * array(x), array(cells.weights),
+                       scale * scale * array(cells.errors) / array(cells.weights),
+                       scale * array(cells.distances) / array(cells.weights)),
+          .distortion = scale * scale * cells.distortion};
 }
 
-/// The grid of Z. That of a symmetric law is kept exactly symmetric.
-Line standard_grid(const LineDensity& law, bool symmetric, Size size) {
-  constexpr int kMaxSteps = 200;
-  Line x(size);
-  for (Size i = 0; i < (symmetric ? size / 2 : size); ++i) {
-    x[i] = law.point_quantile(static_cast<double>(i + 1) / static_cast<double>(size + 1));
-    if (symmetric) x[size - 1 - i] = -x[i];
+/// The global optimum for a fine discrete copy of the law.
+Line discrete_optimum(const TabulatedLaw& law, Size size) {
+  constexpr Size kAtoms = 4096;
+  const Line atoms = law.spread_points(kAtoms);
+  const Data data(Points::Map(atoms.data(), kAtoms, 1),
+                  Vector::Map(LineCells(law, atoms).weights.data(), kAtoms));
+  const Points points =
+      optimize(data, {.size = size, .method = Method::exact, .threads = 1}).grid.points();
+  return {points.data(), points.data() + points.size()};
+}
+
+Evaluation solve_any_law(const Source& source, Size size) {
+  // A law that is not log-concave may have several stationary grids. Those of a larger size differ
+  // little.
+  constexpr Size kMostForSecondStart = 128;
+  const TabulatedLaw law(*source.offered_line_law());
+  const auto symmetry = source.offered_symmetry();
+  std::optional<Line> best = make_stationary(
+      law, law.spread_points(size), symmetry ? std::optional(symmetry->centre[0]) : std::nullopt);
+  const auto beats_best = [&](const Line& x) {
+    return std::ssize(x) == size &&
+           (!best || LineCells(law, x).distortion < LineCells(law, *best).distortion * (1 - 1e-9));
+  };
+  if (!best && symmetry) best = make_stationary(law, law.spread_points(size), std::nullopt);
+  if (size > 1 && size <= kMostForSecondStart) {
+    const Line start = discrete_optimum(law, size);
+    const std::optional<Line> other =
+        beats_best(start) ? make_stationary(law, start, std::nullopt) : std::nullopt;
+    if (other) best = other;
   }
-  CellIntegrals cells(law, x);
-  double damping = 0;
-  for (int step = 0; step < kMaxSteps; ++step) {
-    const std::optional<Line> moved = stepped(law, symmetric, x, cells, damping);
-    const std::optional<CellIntegrals> after =
-        moved ? std::optional(CellIntegrals(law, *moved)) : std::nullopt;
-    if (!after || after->distortion > cells.distortion * (1 + 1e-13)) {
-      damping = std::max(10 * damping, 1e-8);
-      continue;
-    }
-    double longest = 0;
-    for (Size i = 0; i < size; ++i) longest = std::max(longest, std::abs((*moved)[i] - x[i]));
-    x = *moved;
-    cells = *after;
-    if (damping == 0 && longest < 1e-10) return x;  // The next step would be about its square.
-    damping = damping > 1e-8 ? damping / 10 : 0;
+  if (!best) {
+    refuse(
+        "newton finds no grid of {} points for the law '{}': its tail may be too heavy, or its "
+        "spread too small, for so many in a double",
+        size, source.name());
   }
-  throw Error("newton did not converge for this many points: use another method");
+  return result_of(law, *best);
 }
 
 Evaluation cut_evenly(const FlatBox& box, Size size) {
@@ -123,6 +100,7 @@ Evaluation cut_evenly(const FlatBox& box, Size size) {
 Evaluation solve_on_line(const Problem& problem) {
   const Source& source = problem.source;
   if (const auto box = source.offered_box()) return cut_evenly(*box, problem.options.size);
+  if (source.offered_line_law() != nullptr) return solve_any_law(source, problem.options.size);
   const LineDensity law = *source.offered_density();
   if (!(law.density && law.point_quantile && law.scale >= 0 && law.tail > 0 &&
         law.tail <= kLongestTail)) {
@@ -133,14 +111,15 @@ Evaluation solve_on_line(const Problem& problem) {
   }
   const auto symmetry = source.offered_symmetry();
   const Size size = law.scale == 0 ? 1 : problem.options.size;
-  const Line x =
-      standard_grid(law, law.scale == 0 || (symmetry && symmetry->centre[0] == law.location), size);
-  const CellIntegrals cells(law, x);
-  const auto array = [&](const Line& values) { return Eigen::ArrayXd::Map(values.data(), size); };
-  return {.grid = Grid(law.location + law.scale * array(x), array(cells.weights),
-                       law.scale * law.scale * array(cells.errors) / array(cells.weights),
-                       law.scale * array(cells.distances) / array(cells.weights)),
-          .distortion = law.scale * law.scale * cells.distortion};
+  const bool symmetric = law.scale == 0 || (symmetry && symmetry->centre[0] == law.location);
+  Line start(size);
+  for (Size i = 0; i < size; ++i)
+    start[i] = law.point_quantile(static_cast<double>(i + 1) / static_cast<double>(size + 1));
+  const SmoothLaw smooth(law);
+  const std::optional<Line> x =
+      make_stationary(smooth, start, symmetric ? std::optional(0.0) : std::nullopt);
+  if (!x) throw Error("newton did not converge for this many points: use another method");
+  return result_of(smooth, *x, law.location, law.scale);
 }
 
 }  // namespace
@@ -152,7 +131,8 @@ MethodRow newton_method() {
           .suits =
               [](const Source& source, const OptimizeOptions& options) {
                 return source.dim() == 1 && options.power == 2 &&
-                       (source.offered_density() || source.offered_box());
+                       (source.offered_line_law() != nullptr || source.offered_density() ||
+                        source.offered_box());
               },
           .needs = "a distribution with a density, dimension 1 and power 2",
           .volunteers = always,

@@ -7,8 +7,11 @@ namespace quantree {
 
 const std::vector<LawRow>& law_table() {
   static const std::vector<LawRow> table{
-      QUANTREE_ROW(LawRow, gaussian_law),
-      QUANTREE_ROW(LawRow, uniform_law),
+      QUANTREE_ROW(LawRow, gaussian_law),  QUANTREE_ROW(LawRow, uniform_law),
+      QUANTREE_ROW(LawRow, lognormal_law), QUANTREE_ROW(LawRow, exponential_law),
+      QUANTREE_ROW(LawRow, laplace_law),   QUANTREE_ROW(LawRow, student_law),
+      QUANTREE_ROW(LawRow, gamma_law),     QUANTREE_ROW(LawRow, beta_law),
+      QUANTREE_ROW(LawRow, rayleigh_law),
   };
   return table;
 }

@@ -7,14 +7,18 @@
 
 namespace quantree {
 
-Points lattice_start(const Symmetry& round, Size size, double shift, std::uint64_t seed) {
+Points lattice_start(const Symmetry& round, Size size, Size cut, Random& random) {
   // A little off centre, the last shell is cut to a cap. That anneals far better than a scatter.
   constexpr double kOffCentre = 0.2;
   Vector centre(round.centre.size());
-  Random random(seed);
   Gaussian(centre.size()).sample(random, span_of(centre.data(), centre.size()));
-  centre *= kOffCentre / centre.norm();
-  centre[0] += shift;
+  if (cut % 3 == 2) {
+    const Vector between = nearest_of_lattice(centre, 2 + cut / 3 % 5).colwise().mean();
+    centre = between + centre * (kOffCentre / 4 / centre.norm());
+  } else {
+    centre *= kOffCentre / centre.norm();
+    centre[0] += static_cast<double>(cut % 3);
+  }
   Points points = nearest_of_lattice(centre, size);
   points.rowwise() -= points.colwise().mean().eval();
   // The variance that the rate-distortion bound gives to so many points.

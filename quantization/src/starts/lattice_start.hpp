@@ -4,8 +4,8 @@
 
 namespace quantree {
 
-/// A ball of `size` points of D⁺, scaled to a round law. It is cut around the point `shift` along
-/// the first axis: 0 is a point of the lattice, and 1 a deep hole.
-Points lattice_start(const Symmetry& round, Size size, double shift, std::uint64_t seed);
+/// A ball of `size` points of D⁺, scaled to a round law. By turns, `cut` centres it on a point of
+/// the lattice, on a deep hole, and between a few neighbouring points.
+Points lattice_start(const Symmetry& round, Size size, Size cut, Random& random);
 
 }  // namespace quantree

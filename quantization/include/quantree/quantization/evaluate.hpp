@@ -15,7 +15,7 @@ using IndexFactory = std::function<std::unique_ptr<Index>(const PointsRef&)>;
 /// How to measure a grid.
 struct EvaluateOptions {
   /// Fresh draws from a distribution; 0 for about 8 million, or for exact integrals where there are
-  /// such: in the plane, for power 1 or 2. Must be 0 for data.
+  /// such: for power 1 or 2, in the plane or for a LineLaw. Must be 0 for data.
   Size samples = 0;
   /// The p of the distortion E|X - X̂|^p, at least 1.
   double power = 2;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -49,6 +50,22 @@ struct LineDensity {
   double tail = 0;
 };
 
+/// A continuous law on the line. Its functions are called from many threads at once.
+struct LineLaw {
+  /// Replaces each value by its image. pointwise() makes one of a plain function.
+  using Mapping = std::function<void(std::span<double>)>;
+
+  std::string name;
+  /// It may have kinks, jumps and gaps, and be infinite at the ends of the support.
+  Mapping density;
+  /// For shares from 0 to 1. Those two give the ends of the support, which may be infinite.
+  Mapping quantile;
+  /// Optional. Fills the span with draws, if that is quicker than the quantile.
+  std::function<void(Random&, std::span<double>)> sample{};
+  /// The least order whose moment is infinite; 0 to have it read from the tails of the density.
+  double moment_limit = 0;
+};
+
 /// What is quantized: a distribution or a data set. To add a distribution, derive from this class
 /// and override name(), dim() and sample(). Each other member offers something more, and methods
 /// choose their way by what is offered. Members are called from many threads at once.
@@ -83,6 +100,13 @@ class Source {
   [[nodiscard]] virtual std::optional<FlatBox> offered_box() const { return {}; }
   /// In dimension 1, opens newton.
   [[nodiscard]] virtual std::optional<LineDensity> offered_density() const { return {}; }
+  /// Does the same for any density, and makes the statistics of cells exact. It lives as long as
+  /// the source.
+  [[nodiscard]] virtual const LineLaw* offered_line_law() const { return nullptr; }
+  /// The least order whose moment is infinite. A power from there up is refused.
+  [[nodiscard]] virtual double offered_moment_limit() const {
+    return std::numeric_limits<double>::infinity();
+  }
   /// (∫ f^(d/(d+2)))^((d+2)/d) for the density f, or 0 if unknown. It gives Zador's limit.
   [[nodiscard]] virtual double offered_zador_norm() const { return 0; }
   /// Text that changes with the source's parameters. A checkpoint knows its source by this, the

@@ -62,13 +62,14 @@ CyclicGroup draw_group_for(Size dim, Size size, Random& random) {
 
 Entrant draw_entrant(const Symmetry& round, const Points& model, Size size, Size number,
                      Random& random) {
-  constexpr Size kLatticeEvery = 4;
   constexpr int kTries = 6;
   const Size dim = model.cols();
-  if (number % kLatticeEvery == 0 && dim >= kLeastLatticeDim && dim <= kMostLatticeDim &&
-      size >= kLeastLatticeSize) {
-    const double shift = number / kLatticeEvery % 2 == 0 ? 0 : 1;
-    return without_symmetry(lattice_start(round, size, shift, random()));
+  // One in four of a small field, and one in two of those that a larger budget adds.
+  constexpr Size kSmallField = 12;
+  if (number % (number < kSmallField ? 4 : 2) == 0 && dim >= kLeastLatticeDim &&
+      dim <= kMostLatticeDim && size >= kLeastLatticeSize) {
+    const Size cut = number < kSmallField ? number / 4 : number / 2 - kSmallField / 4;
+    return without_symmetry(lattice_start(round, size, cut, random));
   }
   const std::vector<Berth> known = berths_of(round, model);
   std::optional<Entrant> fullest;

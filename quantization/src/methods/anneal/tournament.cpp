@@ -123,6 +123,7 @@ void Tournament::judge(Size samples, std::uint64_t seed) {
   // for its missing points, and this many times its strain. A small group leaves more noise.
   constexpr double kForPoints = 0.65;
   constexpr double kForStrain = 2;
+  constexpr double kOnceHealed = 0.9992;  // A lattice has no symmetry to speed its healing.
   const Size dim = problem_.source.dim();
   const double power = problem_.options.power;
   const Stream common =
@@ -134,8 +135,9 @@ void Tournament::judge(Size samples, std::uint64_t seed) {
     const double relaxed = distortion - (power == 2 ? kForStrain * strain_of(sums, dim) : 0);
     const double filled =
         static_cast<double>(entrant.points.rows()) / static_cast<double>(problem_.options.size);
-    entrant.score +=
-        std::max(0.0, relaxed) * std::pow(filled, kForPoints * power / static_cast<double>(dim));
+    entrant.score += std::max(0.0, relaxed) *
+                     (entrant.orbits.group.order() == 1 ? kOnceHealed : 1) *
+                     std::pow(filled, kForPoints * power / static_cast<double>(dim));
   });
   std::ranges::stable_sort(entrants_, {}, &Entrant::score);
 }

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "parameters.hpp"
+#include "quantree/quantization/chain.hpp"
+#include "quantree/quantization/paths.hpp"
+
+namespace quantree {
+
+/// A built-in process. Its makers take the filled parameters.
+struct ProcessRow {
+  std::string_view name;
+  std::string_view help;
+  std::vector<Parameter> parameters;
+  GaussianProcess (*paths)(const std::vector<double>&, double horizon);
+  /// Null if it makes no chain.
+  MarkovProcess (*chain)(const std::vector<double>&, const Points& covariance) = nullptr;
+};
+
+const std::vector<ProcessRow>& process_table();
+
+}  // namespace quantree
