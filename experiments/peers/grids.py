@@ -49,12 +49,13 @@ def measure(dim: int, size: int, record: float, args: argparse.Namespace, folder
 def plot(rows: list[Row], effort: str, image: Path) -> None:
     """Draw the gaps against the dimension, and against the size."""
     data = "".join(f"{row['d']} {row['N']} {row['gap %']}\n" for row in rows)
+    dims = max(int(row["d"]) for row in rows)
     script = f"""$gaps << END\n{data}END
         set terminal pngcairo size 1100,480 font 'sans,13'
         set multiplot layout 1,2 title 'Effort {effort} against the published grids: lower is better'
         set ylabel 'Excess distortion (%)'; set grid ytics; set xzeroaxis lt -1; unset key
         set offsets graph 0.05, graph 0.05, graph 0.1, graph 0.1
-        set xlabel 'Dimension'; set xtics 1
+        set xlabel 'Dimension'; set xtics 1; set xrange [1:{dims + 1}]
         plot $gaps using 1:3 pt 7 ps 1.4 lc rgb '#0072b2', 0 lt -1
         set xlabel 'Points (each mark is its dimension)'; set xtics 200; set xrange [0:{LARGEST}]
         plot $gaps using 2:3:(sprintf('%d', $1)) with labels tc rgb '#0072b2', 0 lt -1\n"""

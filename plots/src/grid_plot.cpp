@@ -154,7 +154,8 @@ void draw_projection(Figure& figure, const Grid& grid) {
 
 Series density_curve(const Source& source, double low, double high) {
   constexpr int kSteps = 400;
-  const Vector x = Vector::LinSpaced(kSteps + 1, low, high);
+  const double margin = (high - low) / kSteps / 2;  // A density may be infinite at its ends.
+  const Vector x = Vector::LinSpaced(kSteps, low + margin, high - margin);
   Vector y = x;
   if (const LineLaw* line = source.offered_line_law()) {
     line->density(span_of(y.data(), y.size()));

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "checks.hpp"
 #include "line/outline.hpp"
@@ -15,6 +16,8 @@ LineLaw::Mapping pointwise(std::function<double(double)> function) {
 Independent::Independent(LineLaw law, Size dim) : law_(std::move(law)), dim_(dim) {
   check_dim(dim);
   const Outline outline(law_);
+  endless_below_ = std::isinf(outline.end(-1));
+  endless_above_ = std::isinf(outline.end(1));
   if (outline.symmetric) symmetry_ = {Vector::Constant(dim, outline.median)};
   if (!(law_.moment_limit > 0))
     law_.moment_limit = std::min(outline.tail(-1).order, outline.tail(1).order);
@@ -27,9 +30,22 @@ void Independent::sample(Random& random, std::span<double> points) const {
 }
 
 bool Independent::from_unit_cube(std::span<double> points, std::span<double> weights) const {
-  if (law_.sample) return false;  // Its quantile is slow.
-  law_.quantile(points);
+  // A law has a sampler because its quantile is slow, and only a heavy tail repays that.
+  if (law_.sample && std::isinf(law_.moment_limit)) return false;
+  // An endless tail gets about as many draws as it has points of an optimal grid.
+  const double power = 1 + 2 / static_cast<double>(dim_);
   std::ranges::fill(weights, 1);
+  for (Size i = 0; i < std::ssize(points) && (endless_below_ || endless_above_); ++i) {
+    const double share = points[i];
+    const bool upper = !endless_below_ || (endless_above_ && share > 0.5);
+    const double width = endless_below_ && endless_above_ ? 0.5 : 1;
+    const double outer = upper ? 1 - share : share;
+    const double slope = std::pow(outer / width, power - 1);
+    const double moved = std::max(outer * slope, 0x1p-53);
+    points[i] = upper ? std::max(1 - moved, 0x1p-53) : std::min(moved, 1 - 0x1p-53);
+    weights[i / dim_] *= power * slope;
+  }
+  law_.quantile(points);
   return true;
 }
 

@@ -39,6 +39,8 @@ class Independent final : public Source {
  private:
   LineLaw law_;
   Size dim_;
+  bool endless_below_ = false;
+  bool endless_above_ = false;
   std::optional<Symmetry> symmetry_;
 };
 
