@@ -34,8 +34,9 @@ BOOST_AUTO_TEST_CASE(paths_writes_a_row_for_each) {
   // The two are ±√(2/π) times the first term, whose eigenvalue is (2T/π)².
   const double pi = std::numbers::pi;
   BOOST_CHECK_CLOSE(found["distortion"].get<double>(), 8 - 128 / (pi * pi * pi), 1e-6);
-  BOOST_CHECK(read("p.csv").starts_with("weight,0,1,2,3,4\n0.5"));
-  BOOST_CHECK_CLOSE(read_points("p.csv").bottomRightCorner(2, 1).maxCoeff(), 8 / pi / std::sqrt(pi),
+  const std::string text = read("p.csv");
+  BOOST_CHECK(text.starts_with("weight,0,1,2,3,4\n0.5"));
+  BOOST_CHECK_CLOSE(std::abs(std::stod(text.substr(text.rfind(',') + 1))), 8 / pi / std::sqrt(pi),
                     1e-6);
   BOOST_CHECK(read("p.png").starts_with("\x89PNG"));
   check_refused("paths --size 2", "--process is required");

@@ -138,6 +138,14 @@ BOOST_AUTO_TEST_CASE(coordinates_are_independent) {
                  product);
 }
 
+// The outer cells weigh less than 10⁻⁵.
+BOOST_AUTO_TEST_CASE(anneal_places_the_points_of_a_long_tail) {
+  const Independent law(laws::lognormal());
+  const Points points = optimize(law, {.size = 40, .method = Method::anneal}).grid.points();
+  BOOST_CHECK_CLOSE(evaluate(points, law).distortion,
+                    optimize(law, {.size = 40}).summary.distortion, 1);
+}
+
 BOOST_AUTO_TEST_CASE(infinite_moments_and_bad_laws_are_refused) {
   const auto run = [](const LineLaw& law, double power = 2) {
     return optimize(Independent(law), {.size = 3, .effort = Effort::quick, .power = power});

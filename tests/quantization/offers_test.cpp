@@ -28,12 +28,18 @@ struct Disguised : Source {
   [[nodiscard]] std::optional<Symmetry> offered_symmetry() const override {
     return inner.offered_symmetry();
   }
+  [[nodiscard]] std::optional<NormalLaw> offered_normal() const override {
+    return inner.offered_normal();
+  }
   [[nodiscard]] std::optional<FlatBox> offered_box() const override { return inner.offered_box(); }
   [[nodiscard]] std::optional<LineDensity> offered_density() const override {
     return inner.offered_density();
   }
   [[nodiscard]] const LineLaw* offered_line_law() const override {
     return inner.offered_line_law();
+  }
+  [[nodiscard]] double offered_moment_limit() const override {
+    return inner.offered_moment_limit();
   }
   [[nodiscard]] double offered_zador_norm() const override { return inner.offered_zador_norm(); }
 };

@@ -9,6 +9,7 @@
 #include "methods/anneal/schedule.hpp"
 #include "methods/anneal/tournament.hpp"
 #include "plane/newton_step.hpp"
+#include "starts/clustered_start.hpp"
 #include "starts/splitting.hpp"
 
 namespace quantree {
@@ -172,6 +173,9 @@ void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
       if (clock_.stage > 0) now.points.resize(0, 0);
       grow(assigner, source, options.size, seed, now.points);
       now.points = made_symmetric(stage, now.points, true);
+      return;
+    case Kind::cluster:
+      now.points = clustered_start(source, options, seed);
       return;
     case Kind::cool:
       return cool(stage, random_draws(source, samples, seed), time(0), now);

@@ -31,6 +31,7 @@ constexpr double kHotShare = 0.88;
 constexpr double kQuenchShare = 0.12;
 
 // Draws per point from which it pays to split the budget among starts, each then cooled faster.
+constexpr Size kDrawsForClusters = 2'000;
 constexpr Size kDrawsForFewStarts = 20'000;
 constexpr Size kDrawsForManyStarts = 200'000;
 /// With fewer orbits, a symmetry rules out more good grids than it helps to find.
@@ -106,9 +107,9 @@ class Plan {
   Size left_;
 };
 
-/// Each start is cooled in turn, and the best goes on.
-void plan_starts(const std::vector<Size>& starts, Plan& plan) {
-  const bool several = starts.size() > 1;
+/// Each start is cooled in turn, and the best goes on. With `clusters`, k-means competes too.
+void plan_starts(const std::vector<Size>& starts, bool clusters, Plan& plan) {
+  const bool several = starts.size() > 1 || clusters;
   const Size rematches = starts.size() > 2 ? kRematches : 0;
   const double share =
       kSearchShare / static_cast<double>(std::ssize(starts) + kRematchLength * rematches);
@@ -124,12 +125,18 @@ void plan_starts(const std::vector<Size>& starts, Plan& plan) {
     if (order > 1 || !plan.stages.empty()) plan.add(Kind::split, order);
     compete(share, plan.hot, order);
   }
+  if (clusters) {
+    plan.add(Kind::cluster);
+    plan.add(Kind::release);
+    plan.cool(kQuenchShare * share, plan.cold, plan.cold / kBeforeJudging);
+    plan.add(Kind::judge);
+  }
   for (Size i = 0; i < rematches; ++i) {
     plan.add(Kind::recall, Stage::kWinner);
     compete(kRematchLength * share, kRematchStep * plan.hot, Stage::kWinner);
   }
   if (several) plan.add(Kind::recall);
-  plan.finish(several ? kWarmStep * plan.hot : plan.cold);
+  plan.finish(starts.size() > 1 ? kWarmStep * plan.hot : plan.cold);
 }
 
 /// Whether a grid has so few shells that the points of each can be arranged at fixed radii.
@@ -247,12 +254,15 @@ std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& s
     plan.add(Kind::judge);
     plan.add(Kind::recall);
   } else if (settled.start.rows() > 0) {
-    plan_starts({1}, plan);
+    plan_starts({1}, false, plan);
   } else if (settled.samples / settled.size >= kDrawsForFewStarts &&
              allows_tournament(symmetry, settled.size)) {
     plan_tournament(source.dim(), settled, plan);
   } else {
-    plan_starts(choose_starts(source.dim(), symmetry, settled), plan);
+    const bool may_have_long_tails =
+        source.offered_rows() == nullptr && !source.offered_box() && !source.offered_normal();
+    plan_starts(choose_starts(source.dim(), symmetry, settled),
+                may_have_long_tails && settled.samples / settled.size >= kDrawsForClusters, plan);
   }
   if (allows_newton(source, settled)) plan.add(Kind::newton);
   return std::move(plan.stages);

@@ -11,6 +11,7 @@ struct Stage {
   /// Checkpoints hold these as numbers, so add only at the end.
   enum class Kind {
     split,    ///< Start from a grid grown by splitting, made symmetric if order > 1.
+    cluster,  ///< Start from k-means on a fixed sample.
     cool,     ///< Competitive learning, with the step falling geometrically.
     polish,   ///< Lloyd steps on evenly spread samples.
     release,  ///< Grow to full size, as the orbits may not have filled it.
