@@ -52,7 +52,7 @@ def plot(rows: list[Row], effort: str, image: Path) -> None:
     dims = max(int(row["d"]) for row in rows)
     script = f"""$gaps << END\n{data}END
         set terminal pngcairo size 1100,480 font 'sans,13'
-        set multiplot layout 1,2 title 'Effort {effort} against the published grids: lower is better'
+        set multiplot layout 1,2 title 'Effort {effort} against published grids: lower is better'
         set ylabel 'Excess distortion (%)'; set grid ytics; set xzeroaxis lt -1; unset key
         set offsets graph 0.05, graph 0.05, graph 0.1, graph 0.1
         set xlabel 'Dimension'; set xtics 1; set xrange [1:{dims + 1}]

@@ -74,7 +74,7 @@ class Fan {
                     : 0;
     }
     for (std::size_t i = 0; i < cell.size(); ++i) {
-      const Vector2 from(cell[i].data());
+      Vector2 from(cell[i].data());
       if (cross(from - apex, Vector2(cell[(i + 1) % cell.size()].data()) - from) < 0) return from;
     }
     return apex;

@@ -29,8 +29,8 @@ using Quiet = policies::policy<policies::promote_double<false>,
                                policies::evaluation_error<policies::ignore_error>>;
 
 template <class Distribution>
-LineLaw law_of(std::string name, const Distribution& distribution) {
-  return {.name = std::move(name),
+LineLaw law_of(const char* name, const Distribution& distribution) {
+  return {.name = name,
           .density =
               [=](std::span<double> values) {
                 for (double& x : values) x = math::pdf(distribution, x);
