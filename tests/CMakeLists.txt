@@ -22,7 +22,7 @@ function(quantree_test module)
   endforeach()
 endfunction()
 
-quantree_test(core sums)
+quantree_test(core cgroup sums)
 quantree_test(geometry shapes)
 quantree_test(nns automatic box exactness friends index)
 quantree_test(quantization
@@ -34,7 +34,7 @@ quantree_test(compatibility checkpoints_0_1 interface)
 if(QUANTREE_MPI)
   set(cluster cluster)
 endif()
-quantree_test(cli ${cluster} commands process_commands resume run safety)
+quantree_test(cli ${cluster} commands outputs process_commands resume run safety)
 
 if(QUANTREE_MPI)
   # Ranks wait for each other at every step, so they crawl on a busy machine.

@@ -27,7 +27,7 @@ Images draw_grid(const Settings& settings, Console& console) {
 Images draw_results(const Settings& settings) {
   const std::filesystem::path file = settings.text("FILE");
   const std::filesystem::path image = settings.text("output", "");
-  settings.forbid({"columns", "highlight", "delaunay"}, "results");
+  settings.forbid({"columns", "header", "highlight", "delaunay"}, "results");
   std::vector<ResultPlot> plots = plots_of(read_results(file), settings.text("title", ""));
   if (plots.empty()) refuse("{} has no results to draw", describe(file));
   if (settings.has("kind")) {

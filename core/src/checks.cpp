@@ -7,6 +7,8 @@
 #include <bit>
 #include <cmath>
 
+#include "cgroup.hpp"
+
 namespace quantree {
 namespace {
 
@@ -17,7 +19,7 @@ double memory_limit() {
     rlimit cap{};
     if (getrlimit(resource, &cap) == 0) limit = std::min(limit, static_cast<double>(cap.rlim_cur));
   }
-  return limit;
+  return std::min(limit, cgroup_limits().bytes);
 }
 
 [[noreturn]] void refuse_coordinate(Size place, Size dim, double value, std::string_view what) {

@@ -5,8 +5,10 @@
 #include <oneapi/tbb/task_arena.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <future>
 
+#include "cgroup.hpp"
 #include "checks.hpp"
 
 namespace quantree {
@@ -48,11 +50,9 @@ Threads::Threads(int count) : count_(count) {
   if (count != 1 && is_forked_child()) count_ = 1;
   if (count_ == 1) return;
   const int cores = tbb::info::default_concurrency();
-  if (count == 0 || count >= cores) {
-    count_ = cores;
-  } else {
-    arena_ = std::make_unique<Arena>(count);
-  }
+  const auto allowed = static_cast<int>(std::min<double>(cores, std::ceil(cgroup_limits().cores)));
+  count_ = count == 0 ? allowed : std::min(count, allowed);
+  if (count_ > 1 && count_ < cores) arena_ = std::make_unique<Arena>(count_);
 }
 
 Threads::~Threads() = default;

@@ -4,6 +4,9 @@
 
 namespace quantree {
 
+/// The bytes as they are if they are UTF-8, and else converted from Windows-1252.
+std::string in_utf8(const std::string& bytes);
+
 /// The lines of a text as UTF-8, whatever its line endings. A byte-order mark or a pattern of zero
 /// bytes tells UTF-16 and UTF-32. Otherwise a line is UTF-8 if it can be, and else Windows-1252.
 class LineReader {

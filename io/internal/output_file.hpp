@@ -7,11 +7,27 @@
 #include <string>
 #include <string_view>
 
+#include "quantree/core/error.hpp"
+
 namespace quantree {
 
+/// The system failed a write, as on a full disk.
+class WriteError : public Error {
+ public:
+  WriteError(const std::string& message, int code) : Error(message), code_(code) {}
+  /// The value of errno.
+  [[nodiscard]] int code() const { return code_; }
+
+ private:
+  int code_;
+};
+
+/// Whether the path is standard output, another open descriptor, a device or a pipe.
+bool is_stream(const std::filesystem::path& path);
+
 /// A file that appears whole or not at all: it is written under a temporary name beside the
-/// destination, and renamed by commit(). "-" is standard output. That, a device and a pipe cannot
-/// be replaced, so they are written directly.
+/// destination, and renamed by commit(). "-" is standard output. A stream cannot be replaced,
+/// so it is written directly.
 class OutputFile {
  public:
   /// Throws InputError if the file cannot be created.

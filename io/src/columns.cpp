@@ -18,6 +18,8 @@ Size find_column(const Layout& layout, const std::string& wanted, const ReadOpti
     }
     if (!named.empty()) break;
   }
+  if (named.empty() && std::ranges::count(layout.units, wanted) == 1)
+    named.push_back(std::ranges::find(layout.units, wanted) - layout.units.begin());
   if (named.size() > 1)
     refuse("{} has {} columns named {}", input.name(), named.size(), quote(wanted));
   for (Size j = 0; j < width; ++j) {

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <utility>
 
 #include "input.hpp"
@@ -18,28 +19,65 @@ std::string last_error() {
   return std::generic_category().message(errno);
 }
 
-bool is_stream(const fs::path& path) {
+/// The number of the open descriptor that a path such as /dev/fd/1 stands for.
+std::optional<int> descriptor_named_by(const fs::path& path) {
   std::error_code ignored;
-  return path == "-" || fs::is_other(fs::status(path, ignored));
+  const std::string name = path.filename();
+  int number = 0;
+  const auto [end, error] = std::from_chars(name.data(), name.data() + name.size(), number);
+  if (error != std::errc() || *end != 0 ||
+      !fs::equivalent(path.parent_path(), "/proc/self/fd", ignored))
+    return std::nullopt;
+  return number;
+}
+
+/// Follows symbolic links, dangling ones too, but not from a descriptor to the file behind it.
+fs::path target_of(fs::path path) {
+  constexpr int kMostLinks = 40;
+  std::error_code error;
+  path = fs::absolute(path, error);
+  for (int links = 0;
+       links < kMostLinks && !descriptor_named_by(path) && fs::is_symlink(path, error); ++links)
+    path = path.parent_path() / fs::read_symlink(path, error);
+  return path;
+}
+
+/// In a sticky folder, only the owner of a file or of the folder may replace the file.
+bool is_held_by_sticky_folder(const fs::path& path, const struct stat& file) {
+  struct stat folder {};
+  const uid_t user = geteuid();
+  return stat(path.parent_path().c_str(), &folder) == 0 && (folder.st_mode & S_ISVTX) != 0 &&
+         user != 0 && user != file.st_uid && user != folder.st_uid;
 }
 
 }  // namespace
+
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return path == "-" || descriptor_named_by(target_of(path)) ||
+         fs::is_other(fs::status(path, ignored));
+}
 
 OutputFile::OutputFile(const fs::path& path)
     : name_(path == "-" ? "standard output" : describe(path)) {
   std::error_code error;
   if (is_stream(path)) {
-    descriptor_ = path == "-" ? dup(STDOUT_FILENO) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
+    // Opening the file behind a descriptor anew would write over its start.
+    const std::optional<int> opened =
+        path == "-" ? STDOUT_FILENO : descriptor_named_by(target_of(path));
+    descriptor_ = opened ? dup(*opened) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
   } else if (!path.has_filename() || fs::is_directory(path, error)) {
     refuse("cannot write {}: it is not the name of a file", name_);
   } else {
-    destination_ = fs::weakly_canonical(fs::absolute(path), error);  // Follows a symbolic link.
+    destination_ = fs::weakly_canonical(target_of(path), error);
     if (error) refuse("cannot write {}: {}", name_, error.message());
     struct stat earlier {};
     const bool replacing = stat(destination_.c_str(), &earlier) == 0;
     if (replacing && access(destination_.c_str(), W_OK) != 0) {
       refuse("cannot write {}: {}", name_, last_error());
     }
+    if (replacing && is_held_by_sticky_folder(destination_, earlier))
+      refuse("cannot replace {}: it is another user's, in a sticky folder", name_);
     for (int attempt = 0; descriptor_ < 0 && (attempt == 0 || errno == EEXIST); ++attempt) {
       temporary_ =
           destination_.parent_path() / fmt::format(".quantree-{}-{}.tmp", getpid(), attempt);
@@ -47,6 +85,7 @@ OutputFile::OutputFile(const fs::path& path)
     }
     if (descriptor_ >= 0 && replacing) fchmod(descriptor_, earlier.st_mode & 0777U);
   }
+  if (descriptor_ < 0 && (errno == ENOSPC || errno == EDQUOT)) fail();
   if (descriptor_ < 0) refuse("cannot write {}: {}", name_, last_error());
 }
 
@@ -80,7 +119,8 @@ void OutputFile::commit() {
 }
 
 void OutputFile::fail() const {
-  throw Error(fmt::format("cannot write {}: {}", name_, last_error()));
+  const int code = errno;
+  throw WriteError(fmt::format("cannot write {}: {}", name_, last_error()), code);
 }
 
 void write_file(const fs::path& path, std::string_view content) {
@@ -96,7 +136,8 @@ void make_folder(const std::filesystem::path& folder) {
 }
 
 void check_writable(const fs::path& path) {
-  if (!is_stream(path)) OutputFile{path};  // Opening a pipe would wait for its reader.
+  if (!is_stream(path) || descriptor_named_by(target_of(path)))
+    OutputFile{path};  // Opening a pipe would wait for its reader.
 }
 
 }  // namespace quantree

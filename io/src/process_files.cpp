@@ -63,9 +63,14 @@ void write_chain(const Chain& chain, const std::filesystem::path& folder) {
     for (std::size_t k = 0; k < chain.grids.size(); ++k)
       fs::rename(draft / grid_file(k), folder / grid_file(k));
     fs::rename(draft / kTransitionsFile, folder / kTransitionsFile);
-  } catch (const std::exception& error) {
+  } catch (const fs::filesystem_error& error) {
     fs::remove_all(draft, ignored);
-    throw Error(fmt::format("cannot write the chain to {}: {}", describe(folder), error.what()));
+    throw WriteError(
+        fmt::format("cannot write the chain to {}: {}", describe(folder), error.code().message()),
+        error.code().value());
+  } catch (...) {
+    fs::remove_all(draft, ignored);
+    throw;
   }
   fs::remove(draft, ignored);
 }

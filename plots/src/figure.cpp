@@ -5,6 +5,7 @@
 
 #include "gnuplot.hpp"
 #include "input.hpp"
+#include "lines.hpp"
 #include "output_file.hpp"
 
 namespace quantree {
@@ -21,6 +22,27 @@ std::string terminal(const std::string& extension, double width, double height) 
   }
   return fmt::format("pngcairo size {:.0f},{:.0f} font 'sans,15' linewidth 1.5 pointscale 1.5",
                      150 * width, 150 * height);
+}
+
+/// gnuplot ends well even when its picture was cut short, so the last bytes must tell.
+bool is_whole(std::string_view picture, const std::string& extension) {
+  const std::string_view mark = extension == ".png"   ? "IEND\xAE\x42\x60\x82"
+                                : extension == ".svg" ? "</svg>"
+                                                      : "%%EOF";
+  return picture.substr(0, picture.find_last_not_of("\r\n") + 1).ends_with(mark);
+}
+
+/// In single quotes gnuplot misreads a quote at the start, or two in a row. In double quotes it
+/// reads an octal escape only after it has looked for commands and macros.
+std::string gnuplot_bytes(std::string_view bytes) {
+  std::string result = "\"";
+  for (const char c : bytes) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool special =
+        byte < 0x20 || std::string_view("\"\\`@").find(c) != std::string_view::npos;
+    result += special ? fmt::format("\\{:04o}", byte) : std::string(1, c);
+  }
+  return result + '"';
 }
 
 /// Writes a file through gnuplot-iostream. It gets an open file, since a name would be a command.
@@ -69,8 +91,8 @@ void Figure::write_sources(const Workspace& folder, std::filesystem::path name) 
   write_through_gnuplot(folder / "plot.gp", [&](Gnuplot& out) {
     // Without "./", gnuplot would run a name that starts with | or <.
     out << "set encoding utf8\nset terminal " << terminal(extension_of(name), width_, height_)
-        << " noenhanced\nset output " << gnuplot_text("./" + name.string()) << '\n';
-    out << "data = " << gnuplot_text("./" + name.replace_extension(".dat").string()) << '\n'
+        << " noenhanced\nset output " << gnuplot_bytes("./" + name.string()) << '\n';
+    out << "data = " << gnuplot_bytes("./" + name.replace_extension(".dat").string()) << '\n'
         << commands_ << plot_command();
   });
 }
@@ -82,7 +104,8 @@ void Figure::save(const std::filesystem::path& image) const {
   write_sources(folder, name);
   folder.run_gnuplot("plot.gp");
   const std::string picture = folder.read(name);
-  if (picture.empty()) throw Error("gnuplot drew nothing for " + describe(image));
+  if (!is_whole(picture, extension_of(image)))
+    throw Error("gnuplot did not finish " + describe(image) + ": the temporary folder may be full");
   write_file(image, picture);
 }
 
@@ -96,14 +119,10 @@ void Figure::save_sources(const std::filesystem::path& image) const {
 }
 
 std::string gnuplot_text(std::string_view text) {
-  // Within single quotes gnuplot expands no backtick, macro or escape. Only a line's end is
-  // special.
-  std::string result = "'";
-  for (const char c : text) {
-    result += static_cast<unsigned char>(c) < 0x20 ? ' ' : c;
-    if (c == '\'') result += c;
-  }
-  return result + '\'';
+  std::string shown = in_utf8(std::string(text));
+  std::ranges::replace_if(
+      shown, [](char c) { return static_cast<unsigned char>(c) < 0x20; }, ' ');
+  return gnuplot_bytes(shown);
 }
 
 void check_image_name(const std::filesystem::path& image) {

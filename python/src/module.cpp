@@ -1,17 +1,31 @@
 // The private module quantree._core. The package around it converts arguments and documents them.
 
 #include "binding.hpp"
-#include "quantree/core/error.hpp"
+#include "output_file.hpp"
 
 NB_MODULE(_core, module) {
-  nanobind::register_exception_translator([](const std::exception_ptr& thrown, void* /*payload*/) {
-    try {
-      std::rethrow_exception(thrown);
-    } catch (const quantree::Error& error) {
-      // Unlike PyErr_SetString, this replaces bytes that are not UTF-8.
-      PyErr_Format(PyExc_ValueError, "%s", quantree::in_keywords(error.what()).c_str());
-    }
-  });
+  // Also a ValueError, which is what programs for 0.1 catch.
+  const nanobind::object write_error = nanobind::steal(PyErr_NewException(
+      "quantree._core.WriteError",
+      nanobind::make_tuple(nanobind::handle(PyExc_OSError), nanobind::handle(PyExc_ValueError))
+          .ptr(),
+      nullptr));
+  module.attr("WriteError") = write_error;
+  nanobind::register_exception_translator(
+      [](const std::exception_ptr& thrown, void* write_type) {
+        // Unlike PyErr_SetString, the formats replace bytes that are not UTF-8.
+        try {
+          std::rethrow_exception(thrown);
+        } catch (const quantree::WriteError& error) {
+          const nanobind::object message =
+              nanobind::steal(PyUnicode_FromFormat("%s", error.what()));
+          PyErr_SetObject(static_cast<PyObject*>(write_type),
+                          nanobind::make_tuple(error.code(), message).ptr());
+        } catch (const quantree::Error& error) {
+          PyErr_Format(PyExc_ValueError, "%s", quantree::in_keywords(error.what()).c_str());
+        }
+      },
+      write_error.ptr());
   module.attr("version") = std::string(quantree::version());
   quantree::bind_keywords(module);
   quantree::bind_quantization(module);

@@ -69,6 +69,18 @@ void take_columns(const Given& given, Request& to) {
   to.reading.columns = given.settings.list(given.name);
 }
 
+OptionRow header_row(Topic topic) {
+  return {topic,
+          "header",
+          "WHEN",
+          "whether a table has a row of names: auto (default), yes or no",
+          [](const Given& given, Request& to) {
+            to.reading.header = static_cast<Header>(given.choice());
+          },
+          Holds::plain,
+          {{"auto"}, {"yes"}, {"no"}}};
+}
+
 void take_dim(const Given& given, Request& to) {
   to.arguments.dim = given.integer(1, kMaxDim);
 }
@@ -123,6 +135,7 @@ OptionList make_table() {
       {table, "data", "FILE", "a table of points, in place of a distribution", nullptr, input},
       {table, "columns", "LIST", "the coordinates of the data, by name or by number from 1",
        take_columns, list},
+      header_row(table),
       {table, "weights", "COLUMN", "the weights of the data, by name or by number from 1",
        [](const Given& given, Request& to) { to.reading.weights = given.text(); }, name},
 
@@ -165,6 +178,7 @@ OptionList make_table() {
       {search, "queries", "FILE", "the queries, in the same formats", nullptr, input},
       {search, "columns", "LIST", "the coordinates in both files, by name or by number from 1",
        take_columns, list},
+      header_row(search),
       {search,
        "neighbors",
        "K",
@@ -256,6 +270,7 @@ OptionList make_table() {
        "first)"},
       {picture, "columns", "LIST", "the coordinates in a table, by name or by number from 1",
        take_columns, list},
+      header_row(picture),
       {picture, "title", "TEXT", "the title of the picture"},
       {picture, "highlight", "CELL", "in the plane, show this cell (from 0) and its friends"},
       {picture, "delaunay", "", "in the plane, overlay the Delaunay triangulation"},

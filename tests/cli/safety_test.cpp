@@ -70,7 +70,7 @@ BOOST_AUTO_TEST_CASE(awkward_numbers) {
   BOOST_CHECK(contains(run("search --points p.npy --queries q.txt").out, "\n0,200,3025\n"));
   write("none.txt", "");
   check_refused("search --points none.txt --queries q.txt", "no points");
-  write("w.csv", "0,1\n4,-1\n");
+  write("w.csv", "x,w\n0,1\n4,-1\n");
   check_refused("search --points p.npy --queries w.csv",
                 "dimension 2, but the points have dimension 1");
   check_refused("optimize --data w.csv --weights 2 --size 1", "weight of row 2");

@@ -107,10 +107,53 @@ BOOST_AUTO_TEST_CASE(a_long_table_gives_the_doubles_that_strtod_does) {
 BOOST_AUTO_TEST_CASE(a_first_line_that_gives_the_shape) {
   check_forms({"3 2\n1 -2.5\n1000 0.5\n5 6\n", "3;2\n1;-2,5\n1000;0,5\n5;6\n",
                "3 2\n1,-2.5\n1000,0.5\n5,6\n", "3 2\nx y\n1 -2.5\n1000 0.5\n5 6\n"},
-              "numbers of rows and columns");
+              "the size of the table");
+  check_forms({"3\n1 -2.5\n1000 0.5\n5 6\n", " 3\r\nx,y\r\n1,-2.5\r\n1000,0.5\r\n5,6\r\n"},
+              "the size of the table");
+  CHECK_REFUSED(load("3\n1 2\n3 4\n"), "line 1");
+  BOOST_CHECK_EQUAL(load("2\n7\n8\n").rows(), 3);
   BOOST_CHECK_EQUAL(load("3 2\n1 2\n3 4\n").rows(), 3);
   BOOST_CHECK_EQUAL(load("300 3\n" + repeated("1 2 3\n", 300)).rows(), 300);
   CHECK_REFUSED(load("301 3\n" + repeated("1 2 3\n", 300)), "line 1");
+}
+
+BOOST_AUTO_TEST_CASE(grouped_thousands_that_have_one_reading) {
+  check_forms({"1,-2.5\n\"1,000.0\",0.5\n5,6\n", "1;-2,5\n1.000,0;0,5\n5;6\n",
+               "1;-2,5\n1 000,0;0,5\n5;6\n", "1\t-2,5\n1\u202F000\t0,5\n5\t6\n",
+               "1;-2.5\n1'000;0.5\n5;6\n"});
+  BOOST_CHECK(load("1.234;7\n-2.345.678,5;8\n") == Points({{1234, 7}, {-2345678.5, 8}}));
+  BOOST_CHECK(load("1,234;7\n2,345,678;8\n") == Points({{1234, 7}, {2345678, 8}}));
+  BOOST_CHECK_EQUAL(load(repeated("1;2.5\n", 300) + "1,079.5;2,000\n").row(300).sum(), 3079.5);
+  CHECK_REFUSED(load(repeated("1;2.500\n", 300) + "1.079,5;2\n"), "two readings");
+}
+
+BOOST_AUTO_TEST_CASE(units_and_runs_of_tabs) {
+  check_forms({"x,y\nm,km/h\n1,-2.5\n1000,0.5\n5,6\n", "x;y\n;[kg]\n1;-2,5\n1000;0,5\n5;6\n"},
+              "line 2 is skipped as a row of units");
+  BOOST_CHECK(load("x,y\nm,m\n1,2\n", {.columns = {"y"}}) == column({2}));
+  BOOST_CHECK(load("My survey\nx y\n1 2\n", {.columns = {"y"}}) == column({2}));
+  check_forms({"1\t\t-2.5\n1000\t0.5\n5\t\t\t6\n", "x\ty\n1\t\t-2.5\n1000\t\t0.5\n5\t\t6\n"});
+}
+
+BOOST_AUTO_TEST_CASE(a_header_of_numbers) {
+  check_forms({"0,1\n1,-2.5\n1000,0.5\n5,6\n", "0;1\n1;-2,5\n1000;0,5\n5;6\n"}, "--header no");
+  BOOST_CHECK_EQUAL(load("0,1,2\n3,4,5\n").rows(), 2);
+  BOOST_CHECK(contains(notes, "--header yes"));
+  BOOST_CHECK_EQUAL(load("0,1\n0.5,4\n", {.header = Header::no}).rows(), 2);
+  BOOST_CHECK(notes.empty());
+  BOOST_CHECK(load("0,1,2\n3,4,5\n", {.columns = {"1"}, .header = Header::yes}) == column({3}));
+  BOOST_CHECK(load("town,2023,2024\na,3,4\nb,5,6\n",
+                   {.columns = {"2024"}, .header = Header::yes}) == column({4, 6}));
+  BOOST_CHECK(load("x\n7\n", {.header = Header::yes}) == column({7}));
+  BOOST_CHECK_EQUAL(load("2023,2024\n", {.header = Header::yes}).rows(), 0);
+}
+
+BOOST_AUTO_TEST_CASE(a_file_named_for_a_grid_never_gains_a_point) {
+  BOOST_CHECK(read_points(write("2_1_other", "0.5 -1 0.3 0.4\n0.5 1 0.3 0.4\n0 0 0.3 0.4\n")) ==
+              column({-1, 1}));
+  CHECK_REFUSED(read_points(write("2_1_dualopti", "0.5 -1\n0.5 1\n0.3 0\n")), "named for 2 points");
+  BOOST_CHECK_EQUAL(read_points("2_1_dualopti", {.columns = {"2"}}).rows(), 3);
+  BOOST_CHECK_EQUAL(read_points(write("2024_1_sales", "5 6\n3 4\n")).size(), 4);
 }
 
 BOOST_AUTO_TEST_CASE(indexes_and_text_are_left_out_with_a_note) {
@@ -145,7 +188,11 @@ BOOST_AUTO_TEST_CASE(faults_name_their_line) {
            {"1,1e999\n", "not finite"},
            {"1,2e151\n", "1e150"},
            {"1,12%\n2,15%\n", "line 1, column 2"},
-           {"1;1,234.5\n2;2,234.5\n", "line 1, column 2"},
+           {"1;1,23.5\n2;2,23.5\n", "line 1, column 2"},
+           {"1,5;1,234.5\n", "two readings"},
+           {"1.234,5;1,234.5\n", "two readings"},
+           {"1,5 200,5\n3,5 400,5\n", "line 1"},
+           {"1\t\t3\n4\t5\t\n", "line 1, column 2"},
            {"1,5 2,5\n3,5 4,5\n", "line 1"},
            {"1;1,234\n2;5\n", "line 1: the comma in '1,234'"},
            {"1,5;2\n1.234;5\n", "line 2, column 1"},

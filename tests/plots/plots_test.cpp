@@ -46,6 +46,13 @@ BOOST_AUTO_TEST_CASE(titles_and_names_stay_text) {
   plot_grid(Grid(column({0, 1})), "|`a`'.svg", {.title = title + "\nnext"});
   BOOST_CHECK(contains(read("|`a`'.svg"), title + " next"));
   BOOST_CHECK_EQUAL(file_count(), 1);
+  for (const auto& [typed, shown] : {std::pair{"f''(x)", "f''(x)"},
+                                     {"'90s data", "'90s data"},
+                                     {"a\\n\"1", "a\\n\"1"},
+                                     {"caf\xE9", "café"}}) {
+    plot_grid(Grid(column({0, 1})), "p.svg", {.title = typed});
+    BOOST_CHECK_MESSAGE(contains(read("p.svg"), std::string(">") + shown + '<'), shown);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

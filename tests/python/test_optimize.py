@@ -1,3 +1,4 @@
+import errno
 import inspect
 import multiprocessing
 import os
@@ -109,3 +110,22 @@ def test_the_colour_example(tmp_path):
     assert len(np.unique(pixels.reshape(-1, 3), axis=0)) == 16
     # Sixteen squares of side 64 would give 64^2 / 12 on each axis.
     assert np.mean((pixels[..., 0] - x) ** 2 + (pixels[..., 1] - y) ** 2) < 1.02 * 64**2 / 6
+
+
+def test_a_full_disk_is_an_os_error(tmp_path):
+    (tmp_path / "full.npy").symlink_to("/dev/full")
+    with pytest.raises(OSError, match="No space") as caught:
+        quantree.Grid(np.zeros((1, 1))).save(tmp_path / "full.npy")
+    assert caught.value.errno == errno.ENOSPC
+    assert isinstance(caught.value, ValueError)
+
+
+@pytest.mark.parametrize(
+    ("descr", "dtype"), [("f8", "f8"), ("<d", "<f8"), (">h", ">i2"), ("B", "u1")]
+)
+def test_other_spellings_of_a_type(descr, dtype, tmp_path):
+    with (tmp_path / "a.npy").open("wb") as file:
+        header = {"descr": descr, "fortran_order": False, "shape": (2,)}
+        np.lib.format.write_array_header_1_0(file, header)
+        file.write(np.array([3, 200], dtype).tobytes())
+    assert quantree.Grid.load(tmp_path / "a.npy").points.tolist() == [[3], [200]]

@@ -39,7 +39,7 @@ std::string grid_endings() {
 
 void check_grid_name(const std::filesystem::path& path, Size size, Size dim) {
   const FormatRow& format = format_named_by(path);
-  if (!format.names(path) || format.write_grid == nullptr)
+  if (!(format.names(path) || (path != "-" && is_stream(path))) || format.write_grid == nullptr)
     refuse("the name of a grid file must end in {}, unlike {}", grid_endings(), describe(path));
   if (format.check_name != nullptr) format.check_name(path, size, dim);
 }

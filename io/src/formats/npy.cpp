@@ -20,7 +20,7 @@ constexpr Size kMaxHeader = 65535;
 
 using Converter = double (*)(const char*);
 
-struct Header {
+struct ArrayHeader {
   Converter convert = nullptr;
   Size item_size = 0;
   bool big_endian = false;
@@ -61,6 +61,10 @@ std::pair<Converter, Size> find_type(std::string_view code) {
       {"f8", kType<double>},
       {sizeof(long double) == 16 ? "f16" : "f12", kType<long double>},
   }};
+  // NumPy's letters for the same types. A long is left out, as its size differs among systems.
+  constexpr std::string_view kLetters = "?bhiqBHIQefd";
+  if (code.size() == 1 && kLetters.find(code) != std::string_view::npos)
+    return kTypes.at(kLetters.find(code)).second;
   for (const auto& [name, type] : kTypes) {
     if (name == code) return type;
   }
@@ -95,7 +99,7 @@ std::string_view take_all(Input& input, Size count) {
   return bytes;
 }
 
-Header read_header(Input& input) {
+ArrayHeader read_header(Input& input) {
   const int version = static_cast<unsigned char>(take_all(input, 8)[6]);
   if (version < 1 || version > 3) refuse("{}: .npy version {} is unknown", input.name(), version);
   std::uint32_t length = 0;
@@ -104,10 +108,11 @@ Header read_header(Input& input) {
   if (length > kMaxHeader) refuse("{}: the .npy header claims {} bytes", input.name(), length);
   const std::string_view text = take_all(input, length);
 
-  Header header;
+  ArrayHeader header;
   const std::string_view quoted = value_of(text, "descr", input);
   const std::string_view type = quoted.substr(1, quoted.find(quoted[0], 1) - 1);
-  if (!type.empty()) std::tie(header.convert, header.item_size) = find_type(type.substr(1));
+  std::tie(header.convert, header.item_size) =
+      find_type(type.substr(type.find_first_of("<>|=") == 0 ? 1 : 0));
   if (header.convert == nullptr) {
     refuse("{}: the array must hold integers or floats, not {}", input.name(), quote(type));
   }
@@ -148,7 +153,7 @@ std::string_view bytes_of(const T* values, Size count) {
 
 /// Reads an array of integers or floats. One of a single dimension becomes a column.
 template <class T>
-Matrix<T> read_values(Input& input, const Header& header) {
+Matrix<T> read_values(Input& input, const ArrayHeader& header) {
   const double count = static_cast<double>(header.rows) * static_cast<double>(header.columns);
   const double claimed = count * static_cast<double>(header.item_size);
   const Size held = bytes_held(input, claimed);
@@ -185,7 +190,7 @@ Table read_array(Input& input, const ReadOptions& options) {
 }
 
 Data read_array_as_data(Input& input, const ReadOptions& options) {
-  const Header header = read_header(input);
+  const ArrayHeader header = read_header(input);
   // A float holds every value of these types.
   if (header.convert == convert<float> || header.item_size <= 2) {
     auto [values, weights] = choose_from_array(read_values<float>(input, header), options, input);

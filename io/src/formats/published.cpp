@@ -12,15 +12,17 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// N and d, from a name of the form N_d_nopti.
-std::optional<std::pair<Size, Size>> shape_in_name(const fs::path& path) {
+/// N and d, from a name of the form N_d_nopti, or with `any_ending` N_d_something.
+std::optional<std::pair<Size, Size>> shape_in_name(const fs::path& path, bool any_ending = false) {
   const std::string name = path.filename();
   const char* const last = name.c_str() + name.size();
   std::pair<Size, Size> shape;
   const auto size = std::from_chars(name.c_str(), last, shape.first);
   if (size.ec != std::errc() || *size.ptr != '_') return std::nullopt;
   const auto dim = std::from_chars(size.ptr + 1, last, shape.second);
-  if (dim.ec != std::errc() || std::string_view(dim.ptr) != "_nopti") return std::nullopt;
+  if (dim.ec != std::errc() ||
+      (any_ending ? *dim.ptr != '_' : std::string_view(dim.ptr) != "_nopti"))
+    return std::nullopt;
   return shape;
 }
 
@@ -57,6 +59,27 @@ bool ends_with_totals(const Points& rows) {
          std::abs(rows.col(0).dot(rows.col(rows.cols() - 1)) / total - 1) < 1e-2;
 }
 
+/// The database has files of other endings. One with a row more than its name says is never a plain
+/// table of points.
+std::optional<Grid> find_under_other_ending(const Table& table, const fs::path& path) {
+  const auto named = shape_in_name(path, true);
+  if (!named || !table.names.empty() || table.values.rows() - 1 != named->first)
+    return std::nullopt;
+  Points joined;
+  const Points& rows = with_weights(table, joined);
+  const auto [size, dim] = *named;
+  if (size < 1 || dim < 1 || rows.cols() - dim < 1 || rows.cols() - dim > 3) return std::nullopt;
+  if (rows.cols() - dim == 1 || table.weights_column != 0 ||
+      !rows.row(size).head(dim + 1).isZero(0)) {
+    refuse(
+        "{} is named for {} points of dimension {}, but its {} rows are not in the published "
+        "layout of a grid; "
+        "to read them as a table, choose columns with --columns",
+        describe(path), size, dim, rows.rows());
+  }
+  return grid_from_rows(rows.topRows(size), dim, path);
+}
+
 /// On standard input, a last row of totals stands for the name.
 std::optional<Grid> find_published(const Table& table, const fs::path& path) {
   const bool named = format_named_by(path).find_grid == find_published;
@@ -64,8 +87,8 @@ std::optional<Grid> find_published(const Table& table, const fs::path& path) {
     refuse("the weights of the grid {} are its column 1; to use another, give --columns too",
            describe(path));
   }
-  if (!named && (path != "-" || table.weights_column != 0 || !table.names.empty()))
-    return std::nullopt;
+  if (!named && path != "-") return find_under_other_ending(table, path);
+  if (!named && (table.weights_column != 0 || !table.names.empty())) return std::nullopt;
   Points joined;
   const Points& rows = with_weights(table, joined);
   if (!named && !ends_with_totals(rows)) return std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 #include <span>
 
 #include "text.hpp"
@@ -72,6 +73,25 @@ double merit(std::span<const Line> lines, char separator) {
   return cells > 0 ? numbers / cells : 0;
 }
 
+/// Whether runs of tabs line the columns up, rather than stand for empty cells.
+bool is_lined_up(std::span<const Line> lines) {
+  const std::vector<Cut> by_tabs = cut(lines, '\t');
+  const std::vector<Cut> by_runs = cut(lines, ' ');
+  const Size width = usual_width(by_runs);
+  std::set<Size> widths;
+  bool gaps = false;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    const Cut& line = by_tabs[i];
+    if (line.is_words() && by_runs[i].width() != width) continue;
+    if (by_runs[i].width() != width || line.width() - line.count(Content::empty) != width ||
+        (!line.is_words() && by_runs[i].count(Content::number) != line.count(Content::number)))
+      return false;
+    widths.insert(line.width());
+    gaps = gaps || line.filled() > width;
+  }
+  return gaps && widths.size() > 1;
+}
+
 char find_separator(std::span<const Line> lines) {
   char best = 0;
   double most = 0;
@@ -82,7 +102,7 @@ char find_separator(std::span<const Line> lines) {
   // Names hold spaces, so spaces must explain everything to beat another separator.
   const double spaces = merit(lines, ' ');
   if (spaces > most && (most == 0 || spaces == 1)) return ' ';
-  if (best != 0) return best;
+  if (best != 0) return best == '\t' && is_lined_up(lines) ? ' ' : best;
   const std::size_t found = lines[0].text.find_first_of(";\t|,");  // One column, or no numbers.
   const bool numbers = std::ranges::any_of(
       cut(lines, ','), [](const Cut& line) { return line.count(Content::number) > 0; });
@@ -142,7 +162,6 @@ void take_header(const Cut& above, std::span<const Cut> body, const LineReader& 
   const Size width = std::ssize(columns);
   Size used = width;
   while (used > 0 && columns[used - 1] == Column::empty) --used;
-  if (above.count(Content::number) > 0 && !above.cells[0].empty()) return;
   std::vector<std::string> names = above.cells;
   if (above.width() + 1 == width && above.filled() + 1 == used &&
       (used > 2 || above.line->text.starts_with('"')) && has_row_names(body, columns[0])) {
@@ -178,6 +197,41 @@ void take_header(const Cut& above, std::span<const Cut> body, const LineReader& 
   --layout.title;
 }
 
+/// Whether this line names every column, so that a row of words just below it holds their units.
+bool stands_over_units(const Cut& names, const Cut& units, Size width) {
+  return width > 1 && names.is_words() && units.is_words() &&
+         names.line->number + 1 == units.line->number && names.width() == width &&
+         names.count(Content::word) >= std::max<Size>(width - 1, 2) && units.width() == width;
+}
+
+/// Decides on the first row of numbers, which may be a header: always if the user says so.
+void take_numbers_as_header(std::span<const Cut> body, const LineReader& lines, Header header,
+                            Layout& layout) {
+  const Cut& first = body[0];
+  const auto rest = body.subspan(1);
+  const bool counts = first.counts_from(0);  // As pandas names unnamed columns.
+  if (header == Header::automatic) {
+    if (!counts || first.filled() < 2 || rest.empty()) return;
+    const auto is_decimal = [](const std::string& cell) {
+      return cell.find_first_of(".,eE") != std::string::npos &&
+             content_of(cell, true) == Content::number;
+    };
+    const bool skipped = std::ranges::any_of(
+        rest, [&](const Cut& line) { return std::ranges::any_of(line.cells, is_decimal); });
+    layout.remarks.push_back(fmt::format("line {} counts from 0, and is {}", first.line->number,
+                                         skipped
+                                             ? "skipped as a header; --header no reads it as a row"
+                                             : "read as a row; --header yes skips it"));
+    if (!skipped) return;
+  }
+  ++layout.body;
+  if (rest.empty()) return;
+  layout.columns = classify(rest, std::max<Size>(usual_width(rest), 1));
+  if (counts) return;  // As names, these would hide the columns' numbers from 1.
+  ++layout.title;
+  take_header(first, rest, lines, layout);
+}
+
 /// The two whole numbers of a line that holds nothing else.
 std::optional<std::pair<double, double>> shape_in(std::string text) {
   const std::string_view inner(text.data(), text.find_last_of("0123456789") + 1);
@@ -194,7 +248,8 @@ std::optional<std::pair<double, double>> shape_in(std::string text) {
 }
 
 /// `separator` is 0 if it must be found.
-Layout layout_of(std::span<const Line> sample, char separator, const LineReader& lines) {
+Layout layout_of(std::span<const Line> sample, char separator, const LineReader& lines,
+                 Header header) {
   Layout layout{separator != 0 ? separator : find_separator(sample)};
   const std::vector<Cut> all = cut(sample, layout.separator);
   const std::span cuts(all);
@@ -202,11 +257,10 @@ Layout layout_of(std::span<const Line> sample, char separator, const LineReader&
   if (width == 0) {
     if (cuts.size() > 1)
       lines.refuse_line(sample[1].number, "there is no number in {}", quote(sample[1].text));
-    return {layout.separator,
-            std::vector(cuts[0].filled(), Column::numbers),
-            {cuts[0].cells.begin(), cuts[0].cells.begin() + cuts[0].filled()},
-            0,
-            1};
+    return {.separator = layout.separator,
+            .columns = std::vector(cuts[0].filled(), Column::numbers),
+            .names = {cuts[0].cells.begin(), cuts[0].cells.begin() + cuts[0].filled()},
+            .body = 1};
   }
   layout.title = layout.body = count_preamble(cuts, classify(cuts, width));
   const auto body = cuts.subspan(layout.body);
@@ -214,18 +268,31 @@ Layout layout_of(std::span<const Line> sample, char separator, const LineReader&
     lines.refuse_line(sample.back().number, "{} is not a row of numbers",
                       quote(sample.back().text));
   layout.columns = classify(body, std::max<Size>(usual_width(body), 1));
-  if (layout.body > 0) take_header(cuts[layout.body - 1], body, lines, layout);
+  if (header == Header::no) return layout;  // Words above the data are then a title.
+  if (layout.body > 1 &&
+      stands_over_units(cuts[layout.body - 2], cuts[layout.body - 1], std::ssize(layout.columns))) {
+    const Cut& units = cuts[--layout.title];
+    layout.units = units.cells;
+    layout.remarks.push_back(fmt::format("line {} is skipped as a row of units: {}",
+                                         units.line->number, quote(units.line->text)));
+  }
+  if (layout.title > 0) {
+    const Cut& above = cuts[layout.title - 1];
+    if (above.count(Content::number) == 0 || above.cells[0].empty())
+      take_header(above, body, lines, layout);
+  }
+  if (layout.names.empty()) take_numbers_as_header(body, lines, header, layout);
   return layout;
 }
 
 }  // namespace
 
-Layout find_layout(const std::vector<Line>& sample, const LineReader& lines) {
+Layout find_layout(const std::vector<Line>& sample, const LineReader& lines, Header header) {
   if (sample.empty()) return {};
   const std::string& first = sample[0].text;
   const auto rest = std::span(sample).subspan(1);
   if (first.size() == 5 && first.starts_with("sep=") && !rest.empty()) {  // Excel's hint.
-    Layout layout = layout_of(rest, first[4], lines);
+    Layout layout = layout_of(rest, first[4], lines, header);
     ++layout.title;
     ++layout.body;
     return layout;
@@ -238,14 +305,26 @@ Layout find_layout(const std::vector<Line>& sample, const LineReader& lines) {
       const bool like_a_row =
           shape->second == 2 && !cuts[0].is_words() &&
           cut(std::span(sample).first(1), find_separator(rest))[0].filled() == 2;
-      Layout layout = layout_of(like_a_row ? sample : rest, 0, lines);
+      if (like_a_row && header != Header::automatic) return layout_of(sample, 0, lines, header);
+      Layout layout = layout_of(like_a_row ? sample : rest, 0, lines, header);
       if (!like_a_row)
         std::tie(layout.title, layout.body) = std::pair(layout.title + 1, layout.body + 1);
       layout.claimed_rows = static_cast<Size>(shape->first);
       return layout;
     }
   }
-  return layout_of(sample, 0, lines);
+  // Laser scanners write the number of rows alone.
+  const std::string_view bare = trim(first);
+  if (!rest.empty() && bare.size() < 10 &&
+      bare.find_first_not_of("0123456789") == std::string_view::npos &&
+      std::ranges::all_of(cut(rest, find_separator(rest)),
+                          [](const Cut& line) { return line.filled() > 1; })) {
+    Layout layout = layout_of(rest, 0, lines, header);
+    std::tie(layout.title, layout.body) = std::pair(layout.title + 1, layout.body + 1);
+    layout.claimed_rows = static_cast<Size>(parse_number(bare).value_or(0));
+    return layout;
+  }
+  return layout_of(sample, 0, lines, header);
 }
 
 }  // namespace quantree

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lines.hpp"
+#include "quantree/io/files.hpp"
 
 namespace quantree {
 
@@ -25,14 +26,18 @@ struct Layout {
   std::vector<Column> columns{};
   /// One for each column, or none without a header.
   std::vector<std::string> names{};
+  /// The row of words below the header, if any. It may be the true header, below a title.
+  std::vector<std::string> units{};
   /// How many of the first lines are a title. Those after it, up to `body`, are a header.
   Size title = 0;
   Size body = 0;
-  /// If the first line may be `rows columns`, its number of rows.
+  /// If the first line may be `rows columns` or `rows`, its number of rows.
   std::optional<Size> claimed_rows{};
+  /// What the user should know of it.
+  std::vector<std::string> remarks{};
 };
 
 /// `sample` has no comment and no empty row.
-Layout find_layout(const std::vector<Line>& sample, const LineReader& lines);
+Layout find_layout(const std::vector<Line>& sample, const LineReader& lines, Header header);
 
 }  // namespace quantree

@@ -38,6 +38,14 @@ bool is_plain(std::string_view bytes) {
 
 }  // namespace
 
+std::string in_utf8(const std::string& bytes) {
+  std::string text;
+  // Latin-1 is for the five bytes that Windows-1252 lacks.
+  if (!to_utf8("UTF-8", bytes, text) && !to_utf8("CP1252", bytes, text))
+    to_utf8("LATIN1", bytes, text);
+  return text;
+}
+
 LineReader::LineReader(Input& input) : input_(input) {
   const std::string_view start = input.peek(4);
   const bool wide = start == "\xFF\xFE\0\0"sv || start == "\0\0\xFE\xFF"sv;
@@ -93,11 +101,10 @@ void LineReader::skip(Size count, Size bytes) {
 
 std::string_view LineReader::decode(std::string_view bytes) {
   const std::string copy(bytes);
+  if (unit_ == 1) decoded_ = in_utf8(copy);
   const bool valid =
-      unit_ > 1
-          ? to_utf8(fmt::format("UTF-{}{}E", 8 * unit_, big_endian_ ? 'B' : 'L'), copy, decoded_)
-          : to_utf8("UTF-8", copy, decoded_) || to_utf8("CP1252", copy, decoded_) ||
-                to_utf8("LATIN1", copy, decoded_);  // For the five bytes that Windows-1252 lacks.
+      unit_ == 1 ||
+      to_utf8(fmt::format("UTF-{}{}E", 8 * unit_, big_endian_ ? 'B' : 'L'), copy, decoded_);
   if (!valid || decoded_.find('\0') != std::string::npos) {
     refuse_line(number_,
                 "this is not text in UTF-8, UTF-16 or Windows-1252; save a workbook as CSV, and "

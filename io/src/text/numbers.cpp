@@ -71,11 +71,36 @@ bool may_group_thousands(std::string_view text) {
          text.find_first_not_of(kDigits, comma + 1) == kNone;
 }
 
+std::optional<Grouped> find_groups(std::string_view text) {
+  const std::size_t sign = text.find_first_of("+-") == 0 ? 1 : 0;
+  std::size_t at = text.find_first_not_of(kDigits, sign);
+  if (at == kNone || at == sign || at > sign + 3 || text[sign] == '0') return std::nullopt;
+  Grouped found{text[at], std::string(text.substr(0, at)), false};
+  if (std::string_view(",. '").find(found.mark) == kNone) return std::nullopt;
+  int groups = 0;
+  for (; at < text.size() && text[at] == found.mark; at += 4, ++groups) {
+    if (std::min(text.find_first_not_of(kDigits, at + 1), text.size()) != at + 4)
+      return std::nullopt;
+    found.plain += text.substr(at + 1, 3);
+  }
+  const std::string_view rest = text.substr(at);
+  if (!rest.empty() && (rest.size() < 2 || rest.find_first_of(",.") != 0 ||
+                        rest.find_first_not_of(kDigits, 1) != kNone))
+    return std::nullopt;
+  found.plain += rest;
+  // Points alone may be those of an address or a version.
+  found.sure = !rest.empty() || (found.mark == ',' ? groups > 1 : found.mark != '.');
+  return found;
+}
+
 Content content_of(std::string_view cell, bool commas_allowed) {
   if (cell.empty()) return Content::empty;
   std::optional<double> value = parse_number(cell);
   if (!value && commas_allowed) value = parse_with_comma(cell);
   if (value) return std::isfinite(*value) ? Content::number : Content::spoilt;
+  if (const auto grouped = commas_allowed ? find_groups(cell) : std::nullopt;
+      grouped && grouped->sure)
+    return Content::number;
   constexpr std::array<std::string_view, 17> kMissing{
       "na", "n/a",  "<na>",    "null",    "none",  "-",     "?",      ".",     "∞",
       "-∞", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"};

@@ -13,12 +13,21 @@ std::optional<double> parse_with_comma(std::string_view text);
 /// Whether the one comma of a number could as well separate thousands, as in 1,234.
 bool may_group_thousands(std::string_view text);
 
+/// A number whose digits may be in groups of three.
+struct Grouped {
+  char mark;
+  std::string plain;  ///< Without the marks.
+  bool sure;          ///< Whether it has no other reading, unlike 1,234 or 1.234.
+};
+
+std::optional<Grouped> find_groups(std::string_view text);
+
 /// What a cell of a table seems to be.
 enum class Content {
   empty,
   word,
   number,
-  /// Meant for a number, but not usable: NaN, a mark for a missing value, 12% or 1,234.5.
+  /// Meant for a number, but not usable: NaN, a mark for a missing value, or 12%.
   spoilt,
 };
 

@@ -34,7 +34,7 @@ class TableReader {
       sample.push_back({finder_.line(), std::string(finder_.text())});
     }
     if (sample.empty()) return finish();
-    layout_ = find_layout(sample, lines_);
+    layout_ = find_layout(sample, lines_, options_.header);
     first_line_ = sample[0].number;
     finder_.use_layout(layout_, first_line_);
     choice_ = choose_columns(layout_, options_, input_);
@@ -44,6 +44,8 @@ class TableReader {
            fmt::format("line {} is skipped as a title: {}", sample[i].number,
                        quote(sample[i].text)));
     }
+    for (const std::string& remark : layout_.remarks) tell(options_, input_, remark);
+    for (Size i = layout_.body; i < std::ssize(sample); ++i) look_for_groups(sample[i]);
     for (Size i = layout_.body; i < std::ssize(sample); ++i)
       add_row(sample[i].text, sample[i].number);
     const bool all_numbers = std::ranges::count(layout_.columns, Column::text) +
@@ -70,6 +72,7 @@ class TableReader {
   void add_row(std::string_view text, Size line) {
     if (!cells_.split(text, layout_.separator)) lines_.refuse_line(line, "a quote is not closed");
     const std::vector<std::string_view>& cells = cells_.all();
+    quoted_ = text.find('"') != std::string_view::npos;
     const std::size_t width = layout_.columns.size();
     // A separator at the end of some rows and not of others is harmless.
     for (std::size_t j = std::min(width, cells.size()); j < std::max(width, cells.size()); ++j) {
@@ -119,21 +122,49 @@ class TableReader {
     }
   }
 
+  /// A cell such as 1,234.5 shows which mark is the decimal one, for the whole table.
+  void learn_from(const Grouped& grouped, std::string_view cell, Size line) {
+    if (!grouped.sure || (grouped.mark != ',' && grouped.mark != '.')) return;
+    group_mark_ = grouped.mark;
+    if (grouped.mark == ',' && point_line_ == 0) point_line_ = line;
+    if (grouped.mark == '.' && comma_.number == 0) comma_ = {line, std::string(cell)};
+    comma_is_sure_ = comma_is_sure_ || grouped.mark == '.';
+  }
+
+  void look_for_groups(const Line& line) {
+    if (layout_.separator == ' ' || !cells_.split(line.text, layout_.separator)) return;
+    for (const Size j : choice_.coordinates) {
+      const auto grouped =
+          j < std::ssize(cells_.all()) ? find_groups(cells_.all()[j]) : std::nullopt;
+      if (grouped) learn_from(*grouped, cells_.all()[j], line.number);
+    }
+  }
+
   double value_at(Size column, Size line) {
     const std::string_view cell = column < std::ssize(cells_.all()) ? cells_.all()[column] : "";
     const auto refuse_cell = [&](const std::string& cause) {
       refuse("{}, line {}, column {}: {} (in row {} of the table)", input_.name(), line, column + 1,
              cause, rows_.count());
     };
+    std::string_view plain = cell;
     std::optional<double> value = parse_number(cell);
+    // Between bare commas, a space would sooner part two numbers.
+    const bool may_group = (!value || group_mark_ == '.') && layout_.separator != ' ' &&
+                           (layout_.separator != ',' || quoted_);
+    const std::optional<Grouped> grouped = may_group ? find_groups(cell) : std::nullopt;
+    if (grouped && (grouped->sure || grouped->mark == group_mark_)) {
+      learn_from(*grouped, cell, line);
+      plain = grouped->plain;
+      value = parse_number(plain);
+    }
     if (value) {
-      if (point_line_ == 0 && cell.find('.') != std::string_view::npos) point_line_ = line;
+      if (point_line_ == 0 && plain.find('.') != std::string_view::npos) point_line_ = line;
     } else {
-      if (layout_.separator != ' ') value = parse_with_comma(cell);
+      if (layout_.separator != ' ') value = parse_with_comma(plain);
       if (!value)
         refuse_cell(cell.empty() ? "the cell is empty" : quote(cell) + " is not a number");
       if (comma_.number == 0) comma_ = {line, std::string(cell)};
-      comma_is_sure_ = comma_is_sure_ || !may_group_thousands(cell);
+      comma_is_sure_ = comma_is_sure_ || !may_group_thousands(plain);
     }
     if (!std::isfinite(*value)) refuse_cell(quote(cell) + " is not finite");
     if (std::abs(*value) > kMaxCoordinate) refuse_cell(quote(cell) + " is past the limit of 1e150");
@@ -164,12 +195,10 @@ class TableReader {
       if (*layout_.claimed_rows == rows_.count() - read_as_row) {
         first = read_as_row;
         tell(options_, input_,
-             fmt::format("line {} is skipped, as it gives the numbers of rows and columns",
-                         first_line_));
+             fmt::format("line {} is skipped, as it gives the size of the table", first_line_));
       } else if (read_as_row == 0) {
         lines_.refuse_line(
-            first_line_,
-            "this is not a row like the others, nor their number and width, since {} rows follow",
+            first_line_, "this is not a row like the others, nor their size, since {} rows follow",
             rows_.count());
       }
     }
@@ -201,6 +230,8 @@ class TableReader {
   Size point_line_ = 0;          ///< The first with a decimal point.
   Line comma_{};                 ///< The first cell with a decimal comma.
   bool comma_is_sure_ = false;
+  char group_mark_ = 0;  ///< A comma or a point, once a cell has shown that it parts thousands.
+  bool quoted_ = false;  ///< Whether the row in hand has a quote.
 };
 
 }  // namespace

@@ -9,6 +9,9 @@
 
 namespace quantree {
 
+/// Whether a text table has a row of names above its data.
+enum class Header { automatic, yes, no };
+
 /// Which columns of a file to read. docs/formats.md describes the formats.
 struct ReadOptions {
   /// The coordinate columns, by name or by number from 1. Empty for all that hold numbers, but the
@@ -18,6 +21,7 @@ struct ReadOptions {
   std::string weights{};
   /// Told, in one sentence, of anything that was skipped.
   std::function<void(const std::string&)> note{};
+  Header header = Header::automatic;
 };
 
 /// Reads a text table, a .npy array or the points of a grid file; "-" is standard input. There may

@@ -1,0 +1,53 @@
+#include "cgroup.hpp"
+
+#include <algorithm>
+#include <fstream>
+
+namespace quantree {
+namespace {
+
+/// The first number of a file. No file, "max" and -1 all mean that there is no limit.
+double limit_in(std::istream&& file) {
+  double value = 0;
+  return file >> value && value > 0 ? value : std::numeric_limits<double>::infinity();
+}
+
+void apply_limits(const std::string& folder, CgroupLimits& limits) {
+  for (const char* name : {"/memory.max", "/memory.limit_in_bytes"})
+    limits.bytes = std::min(limits.bytes, limit_in(std::ifstream(folder + name)));
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream(folder + "/cpu.max") >> quota >> period)) {
+    std::ifstream(folder + "/cpu.cfs_quota_us") >> quota;
+    std::ifstream(folder + "/cpu.cfs_period_us") >> period;
+  }
+  if (quota > 0 && period > 0) limits.cores = std::min(limits.cores, quota / period);
+}
+
+}  // namespace
+
+CgroupLimits read_cgroup_limits(const std::string& root) {
+  CgroupLimits limits;
+  std::ifstream groups(root + "/proc/self/cgroup");
+  // A line is number:controllers:path. Version 2 has one, without controllers.
+  for (std::string number, controllers, path; std::getline(groups, number, ':') &&
+                                              std::getline(groups, controllers, ':') &&
+                                              std::getline(groups, path);) {
+    std::string folder = root + "/sys/fs/cgroup/";
+    folder += controllers;
+    const std::size_t mount = folder.size();
+    // A container may see its own group at the mount, and none of the path.
+    for (folder += path;; folder.resize(folder.rfind('/'))) {
+      apply_limits(folder, limits);
+      if (folder.find('/', mount) == std::string::npos) break;
+    }
+  }
+  return limits;
+}
+
+const CgroupLimits& cgroup_limits() {
+  static const CgroupLimits limits = read_cgroup_limits("");
+  return limits;
+}
+
+}  // namespace quantree
