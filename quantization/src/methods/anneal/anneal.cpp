@@ -68,9 +68,7 @@ Size steps_of(const Stage& stage, const OptimizeOptions& options) {
   if (stage.kind == Kind::race || stage.kind == Kind::repel || stage.kind == Kind::rank)
     return ceil_div(stage.samples, std::max(kDrawsPerRaceStep, 16 * size * stage.entrants));
   if (stage.kind != Kind::cool) return 1;
-  // A small step loses nothing by taking a larger batch at once.
-  const double wanted =
-      kSamplesPerPoint / (static_cast<double>(stage.order) * std::min(1.0, 2 * stage.first_step));
+  const double wanted = ideal_batch(1, stage.order, stage.first_step);
   const Size per_cell = std::clamp(static_cast<Size>(std::min(wanted, 1e9)), kLeastSamplesPerCell,
                                    kMostSamplesPerCell);
   const Size batch = std::min(std::max(per_cell * size, kLeastBatch),

@@ -194,7 +194,7 @@ void plan_tournament(Size dim, const OptimizeOptions& options, Plan& plan) {
   const Size per_point = options.samples / options.size;
   const bool rich = per_point >= kDrawsForManyStarts;
   const bool repels = has_few_shells(dim, options.size);
-  // Moves between shells gain a few hundredths of a per cent, so only a record affords them.
+  // Moves between shells gain a few hundredths of a per cent, so they need a large budget.
   const Size varying = rich && repels && dim > 5 ? kVaryingRounds : 0;
   const double share = kSearchShare - 0.7 * kVaryingShare * static_cast<double>(varying);
   const Size rounds = rich || dim == 4 ? 3 : 2;

@@ -87,10 +87,7 @@ void Tournament::for_each(Size searches, const std::function<void(Entrant&, Size
 void Tournament::cool(Size samples, double first, double last, std::uint64_t seed) {
   const Size each = ceil_div(samples, std::ssize(entrants_));
   for_each(each * std::ssize(entrants_), [&](Entrant& entrant, Size number) {
-    // A small step loses nothing by taking a larger batch at once.
-    const double wanted =
-        kSamplesPerPoint * static_cast<double>(entrant.points.rows()) /
-        (static_cast<double>(entrant.orbits.group.order()) * std::min(1.0, 2 * first));
+    const double wanted = ideal_batch(entrant.points.rows(), entrant.orbits.group.order(), first);
     const Size batches = std::clamp<Size>(std::lround(static_cast<double>(each) / wanted), 1,
                                           ceil_div(each, kBlockSize));
     for (Size b = 0; b < batches; ++b) {
@@ -114,7 +111,7 @@ void Tournament::rearrange(Repulsion repulsion, std::uint64_t seed) {
     Random random(seed, number);
     repel(repulsion, entrant.orbits, random, vectors);
     entrant.points = (vectors * round.deviation).rowwise() + round.centre.transpose();
-    entrant.assigner.reset();  // Its tree would fit no longer.
+    entrant.assigner.reset();  // The points have jumped, which spoils a refitted tree.
   });
 }
 
