@@ -264,7 +264,9 @@ std::vector<Stage> plan_annealing(const Source& source, const OptimizeOptions& s
     plan_starts(choose_starts(source.dim(), symmetry, settled),
                 may_have_long_tails && settled.samples / settled.size >= kDrawsForClusters, plan);
   }
-  if (allows_newton(source, settled)) plan.add(Kind::newton);
+  // On a larger grid the Newton steps would take several times as long as all the rest.
+  constexpr Size kMostForNewton = 5'000;
+  if (settled.size <= kMostForNewton && allows_newton(source, settled)) plan.add(Kind::newton);
   return std::move(plan.stages);
 }
 
