@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/centres.hpp"
 #include "measure.hpp"
 
 namespace quantree {
@@ -86,6 +87,22 @@ void grow(Assigner& assigner, const Source& source, Size size, std::uint64_t see
     const bool sampled = data == nullptr || data->size() > samples;
     if (sampled && split_on(random_draws(source, samples, round))) continue;
     if (data == nullptr || !split_on(all_rows(*data))) return;
+  }
+}
+
+void shrink(Assigner& assigner, const Source& source, Size size, std::uint64_t seed,
+            Points& points) {
+  constexpr Size kSamplesPerWeight = 256;
+  while (points.rows() > size) {
+    assigner.set(points);
+    const CellSums sums =
+        pull_of(assigner, even_draws(source, kSamplesPerWeight * size, seed), 2).sums;
+    Size lightest = 0;
+    for (Size i = 1; i < points.rows(); ++i) {
+      if (sums.weight(i) < sums.weight(lightest)) lightest = i;
+    }
+    points.row(lightest) = points.bottomRows(1);
+    points.conservativeResize(points.rows() - 1, Eigen::NoChange);
   }
 }
 

@@ -14,6 +14,10 @@ Size split_worst_cells(Assigner& assigner, const Stream& stream, Size count, std
 /// with fewer only if the source has no more distinct points.
 void grow(Assigner& assigner, const Source& source, Size size, std::uint64_t seed, Points& points);
 
+/// Drops the points of least weight, one at a time, until there are at most `size`.
+void shrink(Assigner& assigner, const Source& source, Size size, std::uint64_t seed,
+            Points& points);
+
 /// Moves the points whose cells have no weight in `sums` to split the worst cells of `stream`, or
 /// drops them when no cell has an error. Returns whether there were any.
 bool refill_empty_cells(Assigner& assigner, const Stream& stream, const CellSums& sums,

@@ -54,7 +54,7 @@ Size default_draws(const Source& source, const OptimizeOptions& options) {
   Size samples = kAnnealDraws[options.effort].for_size(options.size);
   if (options.effort != Effort::quick && options.start.rows() == 0 &&
       allows_tournament(source.offered_symmetry(), options.size))
-    samples = samples * (options.effort == Effort::record ? 11 : 13) / 5;
+    samples = samples * (options.effort == Effort::record ? 14 : 13) / 5;
   // In few dimensions a sample is cheap, and points take longer to cross the grid.
   if (source.dim() > 4) return samples;
   return samples * (source.dim() <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
@@ -212,6 +212,7 @@ void Anneal::take_step(const Stage& stage, Size steps, Standing& now) {
       return tournament_.judge(samples, seed);
     case Kind::cut:
       now.points = tournament_.leader();
+      shrink(assigner, source, options.size, seed, now.points);
       return tournament_.cut(stage.entrants);
   }
 }

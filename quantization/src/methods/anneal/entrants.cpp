@@ -50,12 +50,22 @@ std::vector<Berth> draw_berths(std::vector<Berth> model, Size size, Random& rand
 
 /// A larger group anneals sooner, but rules out more good grids. The balance lies near √size.
 CyclicGroup draw_group_for(Size dim, Size size, Random& random) {
+  constexpr Size kAmpleOrder = 11;  // In many dimensions even a small grid has room for this.
   const double factor = dim == 4 ? 1.2 : dim == 3 ? 0.6 : 0.5;
   const double range = dim <= 4 ? 3 : 2;
-  const Size most =
-      std::clamp<Size>(std::lround(factor * std::sqrt(static_cast<double>(size))), 3, kMostOrder);
+  const Size least = dim >= 5 ? std::min<Size>(kAmpleOrder, size / 5) : 3;
+  const Size most = std::clamp<Size>(std::lround(factor * std::sqrt(static_cast<double>(size))),
+                                     least, kMostOrder);
   return draw_group(dim, std::max<Size>(2, std::lround(static_cast<double>(most) / range)), most,
                     random);
+}
+
+Size draw_surplus(Size size, Random& random) {
+  constexpr double kChance = 0.5;
+  constexpr Size kPointsPerSurplus = 60;
+  if (random.uniform() >= kChance) return 0;
+  const Size most = std::clamp<Size>(size / kPointsPerSurplus, 1, kMostSurplus);
+  return 1 + static_cast<Size>(random.uniform() * static_cast<double>(most));
 }
 
 }  // namespace
@@ -72,6 +82,7 @@ Entrant draw_entrant(const Symmetry& round, const Points& model, Size size, Size
     return without_symmetry(lattice_start(round, size, cut, random));
   }
   const std::vector<Berth> known = berths_of(round, model);
+  size += draw_surplus(size, random);
   std::optional<Entrant> fullest;
   // Points that are left over join only at the end, and fit badly.
   for (int tries = 0; tries < kTries && !(fullest && 100 * fullest->points.rows() >= 99 * size);

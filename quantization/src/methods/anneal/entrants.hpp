@@ -5,7 +5,8 @@
 
 namespace quantree {
 
-/// A grid for a round law that competes in a tournament. Its symmetry may leave it short of points.
+/// A grid for a round law that competes in a tournament. Its symmetry may leave it short of points,
+/// or give it a few too many.
 struct Entrant {
   Orbits orbits;
   Points points;
@@ -15,6 +16,8 @@ struct Entrant {
 };
 
 constexpr Size kMostOrder = 48;
+/// A good grid of a slightly greater size, less its lightest points, often beats all of this size.
+constexpr Size kMostSurplus = 3;
 
 /// Entrant `number` of a new field: a ball of a lattice, or random orbits of a random group with
 /// about the radii of `model`.

@@ -199,9 +199,11 @@ void plan_tournament(Size dim, const OptimizeOptions& options, Plan& plan) {
   const double share = kSearchShare - 0.7 * kVaryingShare * static_cast<double>(varying);
   const Size rounds = rich || dim == 4 ? 3 : 2;
   const double first_share = rounds == 2 ? 0.65 : 0.5;
-  const double field = std::sqrt(static_cast<double>(per_point) / (dim == 4   ? 300
-                                                                   : dim == 3 ? 1800
-                                                                              : 800));
+  // A small grid in many dimensions settles quickly, so more can enter.
+  const double crowd = dim >= 5 ? std::max(1.0, 250 / static_cast<double>(options.size)) : 1;
+  const double field = crowd * std::sqrt(static_cast<double>(per_point) / (dim == 4   ? 300
+                                                                           : dim == 3 ? 1800
+                                                                                      : 800));
   const double melting = repels ? 0.17 / static_cast<double>(dim) : 0;
 
   plan.cool(kModelShare, plan.hot, plan.cold);

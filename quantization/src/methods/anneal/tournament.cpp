@@ -56,7 +56,7 @@ void Tournament::vary(const Points& grid, Size count, std::uint64_t seed) {
 
 void Tournament::for_each(Size searches, const std::function<void(Entrant&, Size)>& work) {
   const OptimizeOptions& options = problem_.options;
-  const Size length = options.size * problem_.source.dim() + 1;
+  const Size length = (options.size + kMostSurplus) * problem_.source.dim() + 1;
   std::vector<double> results(entrants_.size() * length);
   std::vector<double> busy(entrants_.size());
   std::vector<double> searching(entrants_.size());
@@ -120,6 +120,7 @@ void Tournament::judge(Size samples, std::uint64_t seed) {
   // for its missing points, and this many times its strain. A small group leaves more noise.
   constexpr double kForPoints = 0.65;
   constexpr double kForStrain = 2;
+  constexpr double kForSurplus = 0.9;  // The share that it is charged for points that it must drop.
   constexpr double kOnceHealed = 0.9992;  // A lattice has no symmetry to speed its healing.
   const Size dim = problem_.source.dim();
   const double power = problem_.options.power;
@@ -132,9 +133,10 @@ void Tournament::judge(Size samples, std::uint64_t seed) {
     const double relaxed = distortion - (power == 2 ? kForStrain * strain_of(sums, dim) : 0);
     const double filled =
         static_cast<double>(entrant.points.rows()) / static_cast<double>(problem_.options.size);
-    entrant.score += std::max(0.0, relaxed) *
-                     (entrant.orbits.group.order() == 1 ? kOnceHealed : 1) *
-                     std::pow(filled, kForPoints * power / static_cast<double>(dim));
+    entrant.score +=
+        std::max(0.0, relaxed) * (entrant.orbits.group.order() == 1 ? kOnceHealed : 1) *
+        std::pow(filled,
+                 (filled > 1 ? kForSurplus : kForPoints) * power / static_cast<double>(dim));
   });
   std::ranges::stable_sort(entrants_, {}, &Entrant::score);
 }
@@ -146,7 +148,7 @@ void Tournament::cut(Size count) {
 
 void Tournament::transfer(Archive& archive) {
   const Size dim = problem_.source.dim();
-  const Size size = problem_.options.size;
+  const Size size = problem_.options.size + kMostSurplus;
   const auto transfer_counts = [&](const std::string& name, std::vector<Size>& counts, Size most) {
     Points column =
         Eigen::Map<Eigen::VectorX<Size>>(counts.data(), std::ssize(counts)).cast<double>();
