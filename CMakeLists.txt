@@ -29,6 +29,7 @@ find_package(fmt 9 REQUIRED)
 find_package(hwy 1.0 REQUIRED)
 find_package(Qhull 8 REQUIRED)
 find_package(TBB 2021 REQUIRED)
+find_package(ZLIB 1.2.9 REQUIRED)
 
 add_subdirectory(core)
 add_subdirectory(geometry)

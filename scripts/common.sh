@@ -7,6 +7,7 @@ build_packages=(
   g++ cmake make libeigen3-dev libboost-dev libboost-filesystem-dev libboost-iostreams-dev
   libboost-program-options-dev libboost-test-dev libfmt-dev libgnuplot-iostream-dev libhwy-dev
   libqhull-dev libtbb-dev nlohmann-json3-dev gnuplot-nox fonts-dejavu-core libopenmpi-dev openmpi-bin
+  zlib1g-dev
 )
 
 is_installed() {

@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 seconds=${1:-600}
 readers=("${@:2}")
-((${#readers[@]} > 0)) || readers=(table npy grid config checkpoint)
+((${#readers[@]} > 0)) || mapfile -t readers < <(basename -a "$root"/tests/fuzz/*/)
 install_packages "${build_packages[@]}" clang-16 libclang-rt-16-dev
 configure fuzz
 build fuzz fuzzers

@@ -18,7 +18,7 @@ configure_with_python release -B build/lint -DQUANTREE_BUILD_PEERS=ON -DQUANTREE
   -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
 # The kernels are the same source for every SIMD target, so one is enough to read.
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/lint/compile_commands.json |
-  grep -vE '/nanobind|/fuzz_(npy|grid|config|checkpoint)\.dir/' |
+  grep -vP '/nanobind|/fuzz_(?!table)\w+\.dir/' |
   xargs -d '\n' -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy-16 -p build/lint --quiet \
     --extra-arg=-DHWY_COMPILE_ONLY_STATIC --extra-arg=-fno-caret-diagnostics
 # These are built as projects of their own.

@@ -36,7 +36,7 @@ void run_bermudan(const Settings& settings, Console& console) {
   Size assets = 1;
   for (const std::string name : {"spot", "volatility", "dividend"})
     assets = std::max(assets, std::ssize(settings.list(name)));
-  check_dim(assets);
+  check_dim(assets, kMaxLawDim);
   const Points covariance = covariance_of(settings, console.notes(), assets);
   const MarkovProcess process = MarkovProcess::brownian(covariance);
   ChainOptions options = chain_options(settings);

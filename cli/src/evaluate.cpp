@@ -9,7 +9,7 @@ namespace {
 void run_evaluate(const Settings& settings, Console& console) {
   const EvaluateOptions options = evaluate_options(settings);
   check_outputs(settings, evaluate_command().flags, "GRID");
-  const Grid grid = read_grid(settings.text("GRID"), {.note = console.notes()});
+  const Grid grid = read_grid(settings.text("GRID"), plain_reading(settings, console.notes()));
   const auto source = make_source(settings, console.notes(), grid.dim());
   console.result(record_of(*source, options, evaluate(grid.points(), *source, options)));
 }

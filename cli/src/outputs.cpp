@@ -36,7 +36,7 @@ void check_outputs(const Settings& settings, const OptionList& options,
       refuse("--json needs standard output, so --{} cannot use it", output);
     check_writable(path);
     for (const std::string& other : inputs) {
-      if (same_file(path, from_stdin(other) ? "/dev/stdin" : settings.text(other, ""))) {
+      if (same_file(path, from_stdin(other) ? "/dev/stdin" : file_of(settings.text(other, "")))) {
         refuse("--{} would overwrite {}, which this command also uses", output, describe(path));
       }
     }

@@ -46,6 +46,7 @@ void run_search(const Settings& settings, Console& console) {
   const std::string queries_file = pairing ? "" : settings.text("queries");
   const Points points = read_points(settings.text("points"), reading);
   if (points.rows() == 0) refuse("{} has no points", describe(settings.text("points")));
+  if (const auto warning = underflow_warning(rows_of(points).flat())) console.warn(*warning);
   const Points queries = pairing ? Points() : read_points(queries_file, reading);
   options.expected_queries = (pairing ? points : queries).rows();
 

@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -12,7 +14,9 @@
 
 namespace quantree {
 
-constexpr Size kMaxDim = 4096;
+constexpr Size kMaxDim = 65536;
+/// A distribution may hold a square matrix.
+constexpr Size kMaxLawDim = 4096;
 constexpr Size kMaxPoints = std::numeric_limits<std::int32_t>::max();
 /// Keeps a squared distance finite in kMaxDim dimensions.
 constexpr double kMaxCoordinate = 1e150;
@@ -22,7 +26,7 @@ template <class... Args>
   throw InputError(fmt::format(format, std::forward<Args>(args)...));
 }
 
-void check_dim(Size dim);
+void check_dim(Size dim, Size most = kMaxDim);
 
 /// Refuses a count of points outside 1..kMaxPoints, or too large for memory.
 void check_size(Size size, Size dim, std::string_view what);
@@ -34,7 +38,13 @@ bool in_range(std::span<const double> values);
 void check_coordinates(Rows rows, std::string_view what);
 void check_coordinates(std::span<const float> values, Size dim, std::string_view what);
 
-/// Refuses work that needs more than the machine's memory, or the process's limit.
+/// A warning, if the values are so small that their squares lose digits or vanish.
+std::optional<std::string> underflow_warning(std::span<const double> values);
+
+/// The machine's memory in bytes, or the process's limit if that is lower.
+double memory_limit();
+
+/// Refuses work that needs more than memory_limit().
 void check_memory(double bytes, std::string_view what);
 
 }  // namespace quantree

@@ -12,16 +12,6 @@
 namespace quantree {
 namespace {
 
-double memory_limit() {
-  double limit =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
-    rlimit cap{};
-    if (getrlimit(resource, &cap) == 0) limit = std::min(limit, static_cast<double>(cap.rlim_cur));
-  }
-  return std::min(limit, cgroup_limits().bytes);
-}
-
 [[noreturn]] void refuse_coordinate(Size place, Size dim, double value, std::string_view what) {
   refuse("row {}, column {} of {} is {}, but a coordinate must be finite and at most 1e150 in size",
          place / dim + 1, place % dim + 1, what, value);
@@ -29,8 +19,8 @@ double memory_limit() {
 
 }  // namespace
 
-void check_dim(Size dim) {
-  if (dim < 1 || dim > kMaxDim) refuse("the dimension must be from 1 to {}, not {}", kMaxDim, dim);
+void check_dim(Size dim, Size most) {
+  if (dim < 1 || dim > most) refuse("the dimension must be from 1 to {}, not {}", most, dim);
 }
 
 void check_size(Size size, Size dim, std::string_view what) {
@@ -68,6 +58,25 @@ void check_coordinates(std::span<const float> values, Size dim, std::string_view
   const auto bad =
       std::ranges::find_if_not(values, [](float value) { return std::isfinite(value); });
   refuse_coordinate(bad - values.begin(), dim, *bad, what);
+}
+
+std::optional<std::string> underflow_warning(std::span<const double> values) {
+  constexpr double kLeastSafe = 1e-150;
+  if (std::ranges::any_of(values, [](double value) { return std::abs(value) >= kLeastSafe; }) ||
+      std::ranges::all_of(values, [](double value) { return value == 0; }))
+    return std::nullopt;
+  return "the values are too small: all are under 1e-150, where squared distances can round to 0; "
+         "rescale them";
+}
+
+double memory_limit() {
+  double limit =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit cap{};
+    if (getrlimit(resource, &cap) == 0) limit = std::min(limit, static_cast<double>(cap.rlim_cur));
+  }
+  return std::min(limit, cgroup_limits().bytes);
 }
 
 void check_memory(double bytes, std::string_view what) {

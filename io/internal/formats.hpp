@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <variant>
 
 #include "input.hpp"
 #include "output_file.hpp"
@@ -16,6 +17,12 @@ struct Table {
   Size weights_column = 0;  ///< Where a text has the weights, from 0.
 };
 
+/// The chosen columns of a binary file.
+struct Array {
+  std::variant<Points, Matrix<float>> values;
+  Vector weights{};
+};
+
 /// A file format. Its own file makes the row, and format_table.cpp lists it. What it cannot do is
 /// null.
 struct FormatRow {
@@ -23,11 +30,16 @@ struct FormatRow {
   std::string_view help;
   /// How its files' names end. One that starts with a dot may be in any letter case.
   std::vector<std::string_view> endings;
-  /// Its first bytes, if it has a mark. They then tell it, whatever the name.
-  std::string_view magic{};
+  /// Whether a file's first bytes have its mark. They then tell it, whatever the name.
+  bool (*marks)(std::string_view start) = nullptr;
+  /// Whether a file of its name that lacks the mark is refused, and not tried as text.
+  bool needs_mark = false;
+  // A format has one of the next three.
   Table (*read)(Input&, const ReadOptions&) = nullptr;
-  /// Reads data without widening it to double, if `read` would.
-  Data (*read_data)(Input&, const ReadOptions&) = nullptr;
+  /// With `narrow`, gives floats if they hold every value of the file's types.
+  Array (*read_array)(Input&, const ReadOptions&, bool narrow) = nullptr;
+  /// Opens the file that an archive holds.
+  Input (*unpack)(Input) = nullptr;
   /// The grid that a table holds, if its header or its file's name says that it has this format.
   std::optional<Grid> (*find_grid)(const Table&, const std::filesystem::path&) = nullptr;
   /// Refuses a name that promises another size or dimension.

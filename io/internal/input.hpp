@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -11,28 +12,53 @@
 
 namespace quantree {
 
-/// A file or standard input, read through a buffer that the caller can look into.
+/// A file, standard input or the content of an archive, read through a buffer that the caller can
+/// look into.
 class Input {
  public:
+  /// Fills the span with the next bytes, and returns how many. Fewer than it holds mean the end.
+  using Fill = std::function<Size(std::span<char>)>;
+
+  /// `path` may be FILE.npz:NAME, which opens the file and sets member().
   explicit Input(const std::filesystem::path& path);
+  /// The content of another input, as if it were at `path`.
+  Input(std::string name, std::filesystem::path path, Fill fill);
 
   /// The file's name for messages, quoted.
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// What tells the format, if its bytes do not.
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const std::string& member() const { return member_; }
   /// The bytes not yet taken, if the input is a regular file.
   [[nodiscard]] std::optional<Size> remaining() const;
 
   /// The next `count` bytes, or fewer at the end. Views last until the next call.
   std::string_view peek(Size count);
   std::string_view take(Size count);
+  /// take(), refusing a file that ends sooner.
+  std::string_view take_all(Size count);
+
+  /// How many bytes are left. A stream has no size, so it is read ahead until it has shown
+  /// `enough`.
+  Size held(double enough);
+  /// Goes to a byte counted from the start. A stream must have been held() whole, and not taken.
+  void seek(Size offset);
 
  private:
+  std::filesystem::path path_;
+  std::string member_;
   std::string name_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  std::shared_ptr<std::FILE> file_;
+  Fill fill_;
   std::optional<Size> size_;
   std::string buffer_;
   Size position_ = 0;
   Size taken_ = 0;
+  bool ended_ = false;
 };
+
+/// The file that a path reads: the path itself, unless it is FILE.npz:NAME.
+std::filesystem::path file_of(const std::filesystem::path& path);
 
 /// Text from a user, made safe to stand in a one-line message: quoted, shortened and printable.
 std::string quote(std::string_view text);

@@ -24,6 +24,13 @@ class LineReader {
   /// Passes over the first `count` lines of ahead(), which have this many bytes.
   void skip(Size count, Size bytes);
 
+  /// Refuses so many lines in a row without data that only a runaway archive would have them.
+  void check_gap(Size lines) const {
+    constexpr Size kLongestGap = 10'000'000;
+    if (lines > kLongestGap)
+      refuse_line(number_, "over {} lines in a row hold no data", kLongestGap);
+  }
+
   /// The number of the line last read, from 1.
   [[nodiscard]] Size number() const { return number_; }
 

@@ -74,32 +74,12 @@ ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, co
   return choice;
 }
 
-template <class T>
-std::pair<Matrix<T>, Vector> choose_from_array(Matrix<T> values, const ReadOptions& options,
-                                               const Input& input) {
-  const Size width = values.cols();
-  if (width > kMaxDim &&
-      (options.columns.empty() ? width > kMaxDim + 1 : width > LineReader::kMaxLine)) {
+ColumnChoice choose_nameless(Size width, const ReadOptions& options, const Input& input) {
+  if (width > (options.columns.empty() ? kMaxDim + 1 : LineReader::kMaxLine)) {
     refuse("{} has {} columns, but the dimension must be from 1 to {}", input.name(), width,
            kMaxDim);
   }
-  const ColumnChoice choice =
-      choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
-  if (values.rows() == 0) return {Matrix<T>(0, std::ssize(choice.coordinates)), Vector()};
-  Vector weights;
-  if (choice.weights) weights = values.col(*choice.weights).template cast<double>();
-  if (choice.weights || !options.columns.empty())
-    values = Matrix<T>(values(Eigen::all, choice.coordinates));
-  if constexpr (std::is_same_v<T, float>) {
-    check_coordinates(span_of(values.data(), values.size()), values.cols(), input.name());
-  } else {
-    check_coordinates(rows_of(values), input.name());
-  }
-  return {std::move(values), std::move(weights)};
+  return choose_columns({.columns = std::vector(width, Column::numbers)}, options, input);
 }
-
-template std::pair<Points, Vector> choose_from_array(Points, const ReadOptions&, const Input&);
-template std::pair<Matrix<float>, Vector> choose_from_array(Matrix<float>, const ReadOptions&,
-                                                            const Input&);
 
 }  // namespace quantree

@@ -14,10 +14,8 @@ struct ColumnChoice {
 /// The columns that the options name, or else all those of numbers, with a note for each other one.
 ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, const Input& input);
 
-/// The coordinates and the weights that the options name, from an array of doubles or floats.
-template <class T>
-std::pair<Matrix<T>, Vector> choose_from_array(Matrix<T> values, const ReadOptions& options,
-                                               const Input& input);
+/// The same for so many columns of numbers without names.
+ColumnChoice choose_nameless(Size width, const ReadOptions& options, const Input& input);
 
 /// Takes over what was read from the file of this name, which its refusals then give.
 template <class T>

@@ -7,15 +7,39 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const FormatRow& format_of(Input& input, const fs::path& path) {
+const FormatRow& format_of(Input& input) {
+  constexpr Size kStart = Size{1} << 16;
   for (const FormatRow& format : format_table()) {
-    if (!format.magic.empty() && input.peek(std::ssize(format.magic)) == format.magic)
-      return format;
+    if (format.marks != nullptr && format.marks(input.peek(kStart))) return format;
   }
-  const FormatRow& format = format_named_by(path);
-  if (!format.magic.empty())
+  const FormatRow& format = format_named_by(input.path());
+  if (format.needs_mark)
     refuse("{} does not start as a {} file does", input.name(), format.endings.at(0));
-  return format;
+  return format.marks != nullptr ? format_table().front() : format;
+}
+
+/// Returns read(input, format) for the file, or for what it holds if it is an archive.
+template <class Read>
+auto with_content(const fs::path& path, const Read& read) {
+  constexpr int kMostLayers = 4;  // An archive can be made to hold itself.
+  try {
+    Input input(path);
+    for (int layer = 0; layer < kMostLayers; ++layer) {
+      const FormatRow& format = format_of(input);
+      if (format.unpack == nullptr) return read(input, format);
+      input = format.unpack(std::move(input));
+    }
+  } catch (const std::bad_alloc&) {
+    refuse("{} does not fit in memory, where the limit is {:.1f} GB", describe(path),
+           memory_limit() / 1e9);
+  }
+  refuse("{} is packed {} times or more; unpack it first", describe(path), kMostLayers);
+}
+
+Table read_table(Input& input, const FormatRow& format, const ReadOptions& options) {
+  if (format.read != nullptr) return format.read(input, options);
+  auto [values, weights] = format.read_array(input, options, false);
+  return {{}, std::get<Points>(std::move(values)), std::move(weights)};
 }
 
 /// The grid that a table holds, unless the options choose columns.
@@ -28,9 +52,9 @@ std::optional<Grid> grid_in(const Table& table, const fs::path& path, const Read
 }
 
 /// Of a grid file, only the points and the weights are kept, unless the options choose columns.
-Table read_coordinates(Input& input, const fs::path& path, const ReadOptions& options) {
-  Table table = format_of(input, path).read(input, options);
-  const std::optional<Grid> grid = grid_in(table, path, options);
+Table read_coordinates(Input& input, const FormatRow& format, const ReadOptions& options) {
+  Table table = read_table(input, format, options);
+  const std::optional<Grid> grid = grid_in(table, input.path(), options);
   if (!grid) return table;
   return {{}, grid->points(), options.weights.empty() ? Vector() : grid->weights()};
 }
@@ -38,25 +62,34 @@ Table read_coordinates(Input& input, const fs::path& path, const ReadOptions& op
 }  // namespace
 
 Points read_points(const fs::path& path, const ReadOptions& options) {
-  Input input(path);
-  return read_coordinates(input, path, options).values;
+  return with_content(path, [&](Input& input, const FormatRow& format) {
+    return read_coordinates(input, format, options).values;
+  });
 }
 
 Data read_data(const fs::path& path, const ReadOptions& options) {
-  Input input(path);
-  const FormatRow& format = format_of(input, path);
-  // Under another name, the content may be a grid.
-  if (format.read_data != nullptr && format.names(path)) return format.read_data(input, options);
-  Table table = read_coordinates(input, path, options);
-  return data_of(std::move(table.values), std::move(table.weights), input.name());
+  return with_content(path, [&](Input& input, const FormatRow& format) {
+    // Under another name, the content may be a grid.
+    if (format.read_array != nullptr && format.names(input.path())) {
+      Array array = format.read_array(input, options, true);
+      return std::visit(
+          [&](auto& values) {
+            return data_of(std::move(values), std::move(array.weights), input.name());
+          },
+          array.values);
+    }
+    Table table = read_coordinates(input, format, options);
+    return data_of(std::move(table.values), std::move(table.weights), input.name());
+  });
 }
 
 Grid read_grid(const fs::path& path, const ReadOptions& options) {
-  Input input(path);
-  Table table = format_of(input, path).read(input, options);
-  if (table.values.rows() == 0) refuse("{} has no points", input.name());
-  if (auto grid = grid_in(table, path, options)) return std::move(*grid);
-  return Grid(std::move(table.values), std::move(table.weights));
+  return with_content(path, [&](Input& input, const FormatRow& format) {
+    Table table = read_table(input, format, options);
+    if (table.values.rows() == 0) refuse("{} has no points", input.name());
+    if (auto grid = grid_in(table, input.path(), options)) return std::move(*grid);
+    return Grid(std::move(table.values), std::move(table.weights));
+  });
 }
 
 void write_grid(const Grid& grid, const fs::path& path) {

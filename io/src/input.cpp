@@ -43,29 +43,46 @@ std::string extension_of(const std::filesystem::path& path) {
   return lower_case(path.extension().native());
 }
 
-Input::Input(const std::filesystem::path& path)
-    : name_(describe(path)),
-      file_(path == "-" ? stdin : std::fopen(path.c_str(), "rb"),
-            path == "-" ? keep_open : std::fclose) {
-  if (!file_) refuse("cannot open {}: {}", name_, std::generic_category().message(errno));
-  struct stat status {};
-  if (fstat(fileno(file_.get()), &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+std::filesystem::path file_of(const std::filesystem::path& path) {
+  const std::size_t at = lower_case(path.native()).rfind(".npz:");
+  std::error_code ignored;
+  if (at == std::string::npos || std::filesystem::exists(path, ignored)) return path;
+  return path.native().substr(0, at + 4);
 }
+
+Input::Input(const std::filesystem::path& path)
+    : path_(file_of(path)),
+      member_(path.native().substr(std::min(path_.native().size() + 1, path.native().size()))),
+      name_(describe(path)) {
+  std::FILE* file = path == "-" ? stdin : std::fopen(path_.c_str(), "rb");
+  if (file == nullptr) refuse("cannot open {}: {}", name_, std::generic_category().message(errno));
+  file_.reset(file, path == "-" ? keep_open : std::fclose);
+  struct stat status {};
+  if (fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode)) size_ = status.st_size;
+  fill_ = [file, name = name_](std::span<char> bytes) {
+    const auto count = static_cast<Size>(std::fread(bytes.data(), 1, bytes.size(), file));
+    if (std::ferror(file) != 0)
+      refuse("cannot read {}: {}", name, std::generic_category().message(errno));
+    return count;
+  };
+}
+
+Input::Input(std::string name, std::filesystem::path path, Fill fill)
+    : path_(std::move(path)), name_(std::move(name)), fill_(std::move(fill)) {}
 
 std::optional<Size> Input::remaining() const {
   return size_ ? std::optional(*size_ - taken_) : std::nullopt;
 }
 
 std::string_view Input::peek(Size count) {
-  const Size held = std::ssize(buffer_) - position_;
-  if (held < count && std::feof(file_.get()) == 0) {
+  const Size ahead = std::ssize(buffer_) - position_;
+  if (ahead < count && !ended_) {
     buffer_.erase(0, std::exchange(position_, 0));
-    const Size wanted = std::max(count - held, kChunk);
-    buffer_.resize(held + wanted);
-    buffer_.resize(held + std::fread(&buffer_[held], 1, wanted, file_.get()));
-    if (std::ferror(file_.get()) != 0) {
-      refuse("cannot read {}: {}", name_, std::generic_category().message(errno));
-    }
+    const Size wanted = std::max(count - ahead, kChunk);
+    buffer_.resize(ahead + wanted);
+    const Size added = fill_(span_of(&buffer_[ahead], wanted));
+    buffer_.resize(ahead + added);
+    ended_ = added < wanted;
   }
   return std::string_view(buffer_).substr(position_, count);
 }
@@ -75,6 +92,32 @@ std::string_view Input::take(Size count) {
   position_ += std::ssize(bytes);
   taken_ += std::ssize(bytes);
   return bytes;
+}
+
+std::string_view Input::take_all(Size count) {
+  const std::string_view bytes = take(count);
+  if (std::ssize(bytes) < count) refuse("{} is cut short", name_);
+  return bytes;
+}
+
+Size Input::held(double enough) {
+  if (const auto size = remaining()) return *size;
+  for (Size window = kChunk;; window *= 2) {
+    check_memory(static_cast<double>(window), name_);
+    const Size ahead = std::ssize(peek(window));
+    if (ahead < window || static_cast<double>(ahead) >= enough) return ahead;
+  }
+}
+
+void Input::seek(Size offset) {
+  if (offset < 0 || offset > size_.value_or(std::ssize(buffer_))) refuse("{} is cut short", name_);
+  position_ = taken_ = offset;
+  if (!size_) return;
+  if (fseeko(file_.get(), offset, SEEK_SET) != 0)
+    refuse("cannot read {}: {}", name_, std::generic_category().message(errno));
+  buffer_.clear();
+  position_ = 0;
+  ended_ = false;
 }
 
 }  // namespace quantree

@@ -13,6 +13,7 @@ from ._grid import Grid
 from ._index import Index
 from ._optimize import optimize
 from ._paths import Paths, paths
+from ._read import read
 from ._sources import Gaussian, Law, Sampler, Uniform
 
 __version__: str = _core.version
@@ -30,6 +31,7 @@ __all__ = [
     "chain",
     "optimize",
     "paths",
+    "read",
 ]
 
 # A pickle names its class by this module, so that the private ones are free to change.

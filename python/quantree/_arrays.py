@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Array: TypeAlias = NDArray[np.float64]
 
 
+def refuse_masked(values: ArrayLike, name: str) -> None:
+    """Raise if a mask hides a value, which a conversion would bring back."""
+    if np.ma.is_masked(values):
+        row = np.argwhere(np.atleast_1d(np.ma.getmaskarray(values)))[0, 0] + 1
+        raise ValueError(f"{name} must not have masked values, but row {row} (from 1) has one")
+
+
 def real(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
     """Return the values aligned and in C order, copied only if need be."""
-    if np.ma.is_masked(values):
-        raise ValueError(f"{name} must not have masked values")
+    refuse_masked(values, name)
     array = np.asarray(values)
     if array.dtype.kind in "biufO":
         try:

@@ -1,6 +1,7 @@
 """Exact nearest-neighbour search, with the interface of SciPy's KDTree."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,7 +47,10 @@ class Index:
         queries = 0 if expected_queries is None else whole(expected_queries, "expected_queries", 1)
         self._asked = backend
         settings = _KEYWORDS.settings({"backend": backend, **options})
-        self._index = _core.make_index(rows(points, "points"), settings, queries)
+        array = rows(points, "points")
+        self._index = _core.make_index(array, settings, queries)
+        if warning := _core.underflow_warning(array):
+            warnings.warn(warning, stacklevel=2)
 
     @property
     def data(self) -> Array:

@@ -41,6 +41,7 @@ inline OptimizeOptions interruptible(OptimizeOptions options) {
 /// A message about flags, reworded for keywords.
 std::string in_keywords(std::string message);
 
+void bind_files(nb::module_& module);
 void bind_keywords(nb::module_& module);
 void bind_laws(nb::module_& module);
 void bind_processes(nb::module_& module);

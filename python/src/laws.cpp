@@ -30,7 +30,7 @@ LineLaw::Mapping mapping_of(VectorFunction function) {
 
 class Sampler final : public Source {
  public:
-  Sampler(Draw draw, Size dim) : draw_(std::move(draw)), dim_(dim) { check_dim(dim); }
+  Sampler(Draw draw, Size dim) : draw_(std::move(draw)), dim_(dim) { check_dim(dim, kMaxLawDim); }
 
   [[nodiscard]] std::string name() const override { return "sampler"; }
   [[nodiscard]] Size dim() const override { return dim_; }

@@ -29,6 +29,7 @@ NB_MODULE(_core, module) {
   module.attr("version") = std::string(quantree::version());
   quantree::bind_keywords(module);
   quantree::bind_quantization(module);
+  quantree::bind_files(module);
   quantree::bind_laws(module);
   quantree::bind_processes(module);
   quantree::bind_search(module);

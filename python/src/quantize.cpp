@@ -1,4 +1,3 @@
-#include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
@@ -36,7 +35,7 @@ auto cluster(const Data& data, const Settings& settings) {
 
 void bind_quantization(nb::module_& module) {
   nb::class_<Source>(module, "Source").def_prop_ro("dim", &Source::dim);
-  module.def("check_dim", check_dim);
+  module.def("check_dim", [](Size dim) { check_dim(dim, kMaxLawDim); });
   module.def(
       "make_law", [](const Settings& settings) { return make_distribution(settings, {}); },
       WithoutGil());
@@ -59,16 +58,6 @@ void bind_quantization(nb::module_& module) {
       .def("arrays", [](const Grid& grid) {
         return std::tuple(grid.points(), grid.weights(), grid.local_l2(), grid.local_l1());
       });
-  module.def(
-      "read_grid",
-      [](const std::filesystem::path& path) {
-        std::vector<std::string> notes;
-        Grid grid =
-            read_grid(path, {.note = [&](const std::string& note) { notes.push_back(note); }});
-        return std::pair(std::move(grid), notes);
-      },
-      WithoutGil());
-  module.def("write_grid", write_grid, WithoutGil());
   module.def("cluster", cluster, WithoutGil());
   module.def("optimize", optimize_source, WithoutGil());
 }

@@ -69,6 +69,9 @@ void bind_search(nb::module_& module) {
       .def_prop_ro("name", &Index::name)
       .def("nearest", nearest, WithoutGil())
       .def("within", within);
+  module.def("underflow_warning", [](const PointsRef& points) {
+    return underflow_warning(span_of(points.data(), points.size())).value_or("");
+  });
   module.def(
       "make_index",
       [](const PointsRef& points, const Settings& settings, Size expected_queries) {

@@ -49,6 +49,9 @@ Result find_result(const Source& source, const OptimizeOptions& options, Reducer
   summary.seconds = watch.seconds();
   summary.search_seconds = assigner.search_seconds();
   summary.searches = assigner.searches();
+  if (const Data* data = source.offered_rows()) {
+    if (auto warning = underflow_warning(data->doubles())) summary.warnings.push_back(*warning);
+  }
   if (found.grid.size() < settled.size) {
     summary.warnings.push_back(fmt::format(
         "the grid has {} points, not {}, because the source has no more distinct points",

@@ -34,6 +34,9 @@ struct Request {
 Request request_of(const Settings& settings, std::initializer_list<Topic> topics,
                    const Note& note = {});
 
+/// For a start, a covariance or a grid. --header applies to them only if there is no --data.
+ReadOptions plain_reading(const Settings& settings, const Note& note);
+
 /// A law or a table. Without --dim, a distribution has the dimension of its
 /// other flags, or else `default_dim` if that is positive.
 std::unique_ptr<Source> make_source(const Settings& settings, const Note& note,

@@ -21,7 +21,7 @@ struct Given {
   template <class Read>
   [[nodiscard]] Points points(const Read& read) const {
     const Points* array = settings.array(name);
-    return array != nullptr ? *array : read(text(), ReadOptions{.note = note});
+    return array != nullptr ? *array : read(text(), plain_reading(settings, note));
   }
   /// Refuses the value, unless it is `what` it must be.
   void require(bool holds, std::string_view what) const {

@@ -66,7 +66,9 @@ std::vector<Glossary> glossaries_of(const OptionList& options) {
   for (const FormatRow& format : format_table()) {
     formats.terms.push_back(
         {std::string(format.name),
-         fmt::format("{} (*{})", format.help, fmt::join(format.endings, ", *"))});
+         format.endings.empty()
+             ? std::string(format.help)
+             : fmt::format("{} (*{})", format.help, fmt::join(format.endings, ", *"))});
   }
   return all;
 }

@@ -82,7 +82,7 @@ OptionRow header_row(Topic topic) {
 }
 
 void take_dim(const Given& given, Request& to) {
-  to.arguments.dim = given.integer(1, kMaxDim);
+  to.arguments.dim = given.integer(1, kMaxLawDim);
 }
 
 void take_parameters(const Given& given, Request& to) {

@@ -29,6 +29,11 @@ Request request_of(const Settings& settings, std::initializer_list<Topic> topics
   return request;
 }
 
+ReadOptions plain_reading(const Settings& settings, const Note& note) {
+  if (settings.has("data")) return {.note = note};
+  return {.note = note, .header = request_of(settings, {Topic::table}).reading.header};
+}
+
 std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, Size default_dim) {
   if (settings.has("data")) {
     forbid_topic(settings, Topic::law, "--data");
@@ -36,7 +41,8 @@ std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, 
         read_data(settings.text("data"), request_of(settings, {Topic::table}, note).reading));
   }
   if (!settings.has("distribution")) refuse("a source is required: give --distribution or --data");
-  forbid_topic(settings, Topic::table, "--distribution");
+  const bool reads = settings.has("start") || settings.has("covariance") || settings.has("GRID");
+  forbid_topic(settings, Topic::table, "--distribution", {reads ? "header" : ""});
   settings.forbid({"labels"}, "--distribution");
   return make_distribution(settings, note, default_dim);
 }
@@ -51,7 +57,7 @@ std::unique_ptr<Source> make_distribution(const Settings& settings, const Note& 
   Size& dim = request.arguments.dim;
   if (dim == 0) dim = request.implied_dim > 0 ? request.implied_dim : default_dim;
   if (dim == 0) throw SettingError("dim", " is required");
-  check_dim(dim);
+  check_dim(dim, kMaxLawDim);
   try {
     return request.law->make(request.arguments);
   } catch (const InputError& error) {

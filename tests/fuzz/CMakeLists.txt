@@ -7,7 +7,10 @@ foreach(module core io settings experiments)
 endforeach()
 
 add_custom_target(fuzzers)
-foreach(reader table npy grid config checkpoint)
+# Each folder here holds the seeds of the reader that it is named after.
+file(GLOB readers RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(FILTER readers EXCLUDE REGEX "[.]")
+foreach(reader IN LISTS readers)
   add_executable(fuzz_${reader} fuzzer.cpp)
   quantree_configure(fuzz_${reader})
   quantree_use(fuzz_${reader} core quantization io settings experiments)

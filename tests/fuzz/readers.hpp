@@ -29,11 +29,16 @@ inline void feed(std::string_view reader, std::string_view bytes) {
       require(std::string_view(error.what()).find('\n') == std::string_view::npos);
     }
   };
-  if (reader == "table" || reader == "npy") {
-    const auto path = file(reader == "npy" ? "input.npy" : "input.txt");
+  const auto read_as = [&](const std::string& name, const char* member = "") {
+    const std::filesystem::path path = file(name.c_str()).native() + member;
     attempt([&] { require(read_points(path).allFinite()); });
     attempt([&] { require(read_data(path, {.columns = {"2", "1"}, .weights = "3"}).dim() == 2); });
     attempt([&] { require(read_data(path, {.weights = "1"}).weights().minCoeff() >= 0); });
+  };
+  if (reader == "vecs") {
+    for (const char* name : {"input.fvecs", "input.bvecs", "input.ivecs"}) read_as(name);
+  } else if (reader == "npz") {
+    for (const char* member : {"", ":a"}) read_as("input.npz", member);
   } else if (reader == "grid") {
     for (const char* name : {"input.csv", "input.grid", "2_2_nopti"}) {
       const auto path = file(name);
@@ -47,8 +52,9 @@ inline void feed(std::string_view reader, std::string_view bytes) {
       require(!config.text().empty() && (last == 0 || config.name(0) != config.name(last)));
       require(config.settings(last).integer("size", 1) >= 1);
     });
+  } else if (reader != "checkpoint") {
+    read_as("input." + std::string(reader));
   } else {
-    require(reader == "checkpoint");
     attempt([&] {
       for (const auto& [name, value] : read_checkpoint(file("input.ckpt"))->contents()) {
         if (const auto* matrix = std::get_if<Points>(&value))

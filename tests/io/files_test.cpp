@@ -65,7 +65,7 @@ BOOST_AUTO_TEST_CASE(npy_arrays) {
   BOOST_CHECK(same_bytes(load(npy("<f2", "(1,)", "\x00\x3e"s)), column({1.5})));
   BOOST_CHECK(
       same_bytes(load(npy("|i1", "(2, 3)", "\1\2\3\4\5\6", "True")), Points{{1, 3, 5}, {2, 4, 6}}));
-  CHECK_REFUSED(load(npy("<f8", "(99999999999, 3)", "12345678")), "holds only 1");
+  CHECK_REFUSED(load(npy("<f8", "(99999999999, 3)", "12345678")), "holds only 0");
   CHECK_REFUSED(load(npy("<c8", "(1,)", "12345678")), "integers or floats");
   CHECK_REFUSED(load(npy("|u1", "(1, 1, 1)", "1")), "1 or 2 dimensions");
   CHECK_REFUSED(load("1,2\n"), "does not start as a .npy");

@@ -63,7 +63,7 @@ BOOST_AUTO_TEST_CASE(encodings_and_line_endings) {
                utf16(u"\uFEFF" + text, true), utf16(text, false), utf16(text, true)});
   for (const char* header : {"é€;b\n", "\xE9\x80;b\n"})
     BOOST_CHECK(load(header + "7;8\n"s, {.columns = {"é€"}}) == column({7}));
-  CHECK_REFUSED(load("PK\3\4\0\0"s), "not text");
+  CHECK_REFUSED(load("AB\3\4\0\0"s), "not text");
 }
 
 BOOST_AUTO_TEST_CASE(what_stands_around_the_rows) {
@@ -204,7 +204,7 @@ BOOST_AUTO_TEST_CASE(faults_name_their_line) {
            {repeated("1,\n", 300) + "1,2\n", "line 301"},
            {repeated("1,a\n", 200) + repeated("1,2\n", 300), "line 400"},
            {std::string(1100000, '1'), "line 1: a line may be at most 1 MiB"},
-           {repeated("1,", 4097), "1 to 4096"}}) {
+           {repeated("1,", 65537), "1 to 65536"}}) {
     BOOST_TEST_CONTEXT(text.substr(0, 40)) {
       CHECK_REFUSED(load(text), words);
     }

@@ -128,7 +128,7 @@ BOOST_AUTO_TEST_CASE(bad_input_is_named) {
   const Points points{{0, 0}, {1, 1}};
   const auto index = make_index(points);
   CHECK_REFUSED(make_index(Points(0, 2)), "at least one point");
-  CHECK_REFUSED(make_index(Points::Zero(1, 4097)), "4096");
+  CHECK_REFUSED(make_index(Points::Zero(1, 65537)), "65536");
   CHECK_REFUSED(make_index(Points{{0, 0}, {NAN, 1}}), "row 2, column 1");
   CHECK_REFUSED(make_index(Points{{0, 2e150}}), "1e150");
   CHECK_REFUSED(make_index(points, {.backend = "ball"}), "qtree");

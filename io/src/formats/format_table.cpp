@@ -10,8 +10,10 @@ namespace quantree {
 const std::vector<FormatRow>& format_table() {
   static const std::vector<FormatRow> table{
       QUANTREE_ROW(FormatRow, text_format),  // First, as it takes what no other does.
-      QUANTREE_ROW(FormatRow, npy_format),
-      QUANTREE_ROW(FormatRow, published_format),
+      QUANTREE_ROW(FormatRow, npy_format),  QUANTREE_ROW(FormatRow, published_format),
+      QUANTREE_ROW(FormatRow, gzip_format), QUANTREE_ROW(FormatRow, npz_format),
+      QUANTREE_ROW(FormatRow, ply_format),  QUANTREE_ROW(FormatRow, vecs_format),
+      QUANTREE_ROW(FormatRow, arff_format), QUANTREE_ROW(FormatRow, foreign_format),
   };
   return table;
 }

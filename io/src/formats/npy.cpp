@@ -4,72 +4,23 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <charconv>
-#include <cstring>
 
-#include "columns.hpp"
+#include "binary/records.hpp"
 
 namespace quantree {
 namespace {
 
-static_assert(std::endian::native == std::endian::little, "the .npy code assumes this byte order");
-
 constexpr std::string_view kMagic = "\x93NUMPY";
 constexpr Size kMaxHeader = 65535;
 
-using Converter = double (*)(const char*);
-
 struct ArrayHeader {
-  Converter convert = nullptr;
-  Size item_size = 0;
+  NumberType type;
   bool big_endian = false;
   bool fortran_order = false;
   Size rows = 0;
   Size columns = 1;
 };
-
-template <class T>
-double convert(const char* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return static_cast<double>(value);
-}
-
-template <class T>
-constexpr std::pair<Converter, Size> kType{convert<T>, sizeof(T)};
-
-std::pair<Converter, Size> find_type(std::string_view code) {
-  constexpr std::array<std::pair<std::string_view, std::pair<Converter, Size>>, 13> kTypes{{
-      {"b1", kType<std::uint8_t>},
-      {"i1", kType<std::int8_t>},
-      {"i2", kType<std::int16_t>},
-      {"i4", kType<std::int32_t>},
-      {"i8", kType<std::int64_t>},
-      {"u1", kType<std::uint8_t>},
-      {"u2", kType<std::uint16_t>},
-      {"u4", kType<std::uint32_t>},
-      {"u8", kType<std::uint64_t>},
-      {"f2",
-       {[](const char* bytes) {
-          std::uint16_t bits = 0;
-          std::memcpy(&bits, bytes, 2);
-          return static_cast<double>(Eigen::numext::bit_cast<Eigen::half>(bits));
-        },
-        2}},
-      {"f4", kType<float>},
-      {"f8", kType<double>},
-      {sizeof(long double) == 16 ? "f16" : "f12", kType<long double>},
-  }};
-  // NumPy's letters for the same types. A long is left out, as its size differs among systems.
-  constexpr std::string_view kLetters = "?bhiqBHIQefd";
-  if (code.size() == 1 && kLetters.find(code) != std::string_view::npos)
-    return kTypes.at(kLetters.find(code)).second;
-  for (const auto& [name, type] : kTypes) {
-    if (name == code) return type;
-  }
-  return {nullptr, 0};
-}
 
 /// What follows `key` and its colon in the header, which is a Python dictionary.
 std::string_view value_of(std::string_view header, std::string_view key, const Input& input) {
@@ -93,30 +44,24 @@ std::vector<Size> parse_shape(std::string_view text, const Input& input) {
   return shape;
 }
 
-std::string_view take_all(Input& input, Size count) {
-  const std::string_view bytes = input.take(count);
-  if (std::ssize(bytes) < count) refuse("{}: the .npy file is cut short", input.name());
-  return bytes;
-}
-
 ArrayHeader read_header(Input& input) {
-  const int version = static_cast<unsigned char>(take_all(input, 8)[6]);
+  const int version = static_cast<unsigned char>(input.take_all(8)[6]);
   if (version < 1 || version > 3) refuse("{}: .npy version {} is unknown", input.name(), version);
   std::uint32_t length = 0;
-  const std::string_view length_bytes = take_all(input, version == 1 ? 2 : 4);
+  const std::string_view length_bytes = input.take_all(version == 1 ? 2 : 4);
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
   if (length > kMaxHeader) refuse("{}: the .npy header claims {} bytes", input.name(), length);
-  const std::string_view text = take_all(input, length);
+  const std::string_view text = input.take_all(length);
 
   ArrayHeader header;
   const std::string_view quoted = value_of(text, "descr", input);
   const std::string_view type = quoted.substr(1, quoted.find(quoted[0], 1) - 1);
-  std::tie(header.convert, header.item_size) =
-      find_type(type.substr(type.find_first_of("<>|=") == 0 ? 1 : 0));
-  if (header.convert == nullptr) {
+  header.big_endian = type.starts_with('>');
+  const auto found =
+      find_number_type(type.substr(type.find_first_of("<>|=") == 0 ? 1 : 0), header.big_endian);
+  if (!found)
     refuse("{}: the array must hold integers or floats, not {}", input.name(), quote(type));
-  }
-  header.big_endian = type[0] == '>';
+  header.type = *found;
   header.fortran_order = value_of(text, "fortran_order", input).starts_with("True");
   const std::vector<Size> shape = parse_shape(value_of(text, "shape", input), input);
   if (shape.empty() || shape.size() > 2) {
@@ -128,14 +73,74 @@ ArrayHeader read_header(Input& input) {
   return header;
 }
 
-/// How many bytes are left. A pipe has no size, so it is read ahead, until it has shown `enough`.
-Size bytes_held(Input& input, double enough) {
-  if (const auto size = input.remaining()) return *size;
-  for (Size window = 1 << 16;; window *= 2) {
-    check_memory(static_cast<double>(window), input.name());
-    const Size held = std::ssize(input.peek(window));
-    if (held < window || static_cast<double>(held) >= enough) return held;
+/// A float of 16 bytes is x87's 80 bits and padding on some machines, and IEEE's 128 bits on
+/// others. Refuses values that are, or may well be, of the kind that this machine lacks.
+void check_long_floats(std::string_view values, const ArrayHeader& header, const Input& input) {
+  constexpr int kBias = 16383;
+  for (std::size_t at = 0; header.type.size == 16 && at < values.size(); at += 16) {
+    std::string bytes(values.substr(at, 16));
+    if (header.big_endian) std::ranges::reverse(bytes);
+    const bool usual_ieee = std::abs((load<std::uint16_t>(bytes, 14) & 0x7fff) - kBias) < 1024;
+    const bool x87_leading_one = load<std::int64_t>(bytes) < 0;
+    const bool sound_x87 = x87_leading_one == ((load<std::uint16_t>(bytes, 8) & 0x7fff) != 0);
+    if (std::numeric_limits<long double>::digits == 64
+            ? !sound_x87 || (usual_ieee && load<std::int64_t>(bytes) == 0)
+            : !usual_ieee && sound_x87 && x87_leading_one) {
+      refuse("{} has the 16-byte floats of another kind of machine; save it there as float64",
+             input.name());
+    }
   }
+}
+
+/// Reads an array that is stored column after column.
+template <class T>
+Array read_by_columns(Input& input, const ArrayHeader& header, const ColumnChoice& choice) {
+  constexpr Size kValuesAtOnce = 8192;
+  const Size size = header.type.size;
+  const Size dim = std::ssize(choice.coordinates);
+  const auto rows = static_cast<double>(header.rows);
+  check_claim(input, header.rows, header.columns * size,
+              input.held(rows * static_cast<double>(header.columns * size)));
+  check_memory(rows * static_cast<double>(dim * sizeof(T)), input.name());
+  Matrix<T> values(header.rows, dim);
+  Vector weights(choice.weights ? header.rows : 0);
+  std::vector<std::vector<Size>> places(header.columns);
+  for (Size j = 0; j < dim; ++j) places[choice.coordinates[j]].push_back(j);
+  for (Size column = 0; column < header.columns; ++column) {
+    for (Size first = 0; first < header.rows; first += kValuesAtOnce) {
+      const Size count = std::min(kValuesAtOnce, header.rows - first);
+      const std::string_view bytes = input.take_all(count * size);
+      check_long_floats(bytes, header, input);
+      for (const Size j : places[column])
+        header.type.convert(bytes.data(), size, count, &values(first, j), dim);
+      if (column == choice.weights)
+        header.type.convert(bytes.data(), size, count, &weights[first], 1);
+    }
+  }
+  Array array{std::move(values), std::move(weights)};
+  check_array(array, input);
+  return array;
+}
+
+/// An array of a single dimension becomes a column.
+Array read_npy(Input& input, const ReadOptions& options, bool narrow) {
+  const ArrayHeader header = read_header(input);
+  Array array;
+  if (header.fortran_order) {
+    const ColumnChoice choice = choose_nameless(header.columns, options, input);
+    array = narrow && header.type.narrow ? read_by_columns<float>(input, header, choice)
+                                         : read_by_columns<double>(input, header, choice);
+  } else {
+    Records records;
+    records.choose({header.type, 0, header.columns}, options, input);
+    records.bytes = header.columns * header.type.size;
+    records.check = [&](std::string_view bytes, Size /*first*/) {
+      check_long_floats(bytes, header, input);
+    };
+    array = read_records(input, records, header.rows, narrow);
+  }
+  if (!input.peek(1).empty()) refuse("{}: more data follows the .npy array", input.name());
+  return array;
 }
 
 void write_header(OutputFile& file, std::string_view type, std::span<const Size> shape) {
@@ -149,55 +154,6 @@ void write_header(OutputFile& file, std::string_view type, std::span<const Size>
 template <class T>
 std::string_view bytes_of(const T* values, Size count) {
   return {reinterpret_cast<const char*>(values), count * sizeof(T)};
-}
-
-/// Reads an array of integers or floats. One of a single dimension becomes a column.
-template <class T>
-Matrix<T> read_values(Input& input, const ArrayHeader& header) {
-  const double count = static_cast<double>(header.rows) * static_cast<double>(header.columns);
-  const double claimed = count * static_cast<double>(header.item_size);
-  const Size held = bytes_held(input, claimed);
-  if (claimed > static_cast<double>(held)) {
-    refuse("{}: the .npy header claims {} by {} values, but the file holds only {}", input.name(),
-           header.rows, header.columns, held / header.item_size);
-  }
-  check_memory(sizeof(T) * count, input.name());
-
-  Matrix<T> values(header.rows, header.columns);
-  constexpr Size kValuesAtOnce = 8192;
-  std::array<char, 16> item{};
-  for (Size first = 0; first < values.size(); first += kValuesAtOnce) {
-    const Size last = std::min(first + kValuesAtOnce, values.size());
-    const char* bytes = take_all(input, (last - first) * header.item_size).data();
-    if (header.convert == convert<T> && !header.big_endian && !header.fortran_order) {
-      std::memcpy(values.data() + first, bytes, (last - first) * sizeof(T));
-      continue;
-    }
-    for (Size i = first; i < last; ++i, bytes += header.item_size) {
-      if (header.big_endian) std::reverse_copy(bytes, bytes + header.item_size, item.begin());
-      T& value = header.fortran_order ? values(i % header.rows, i / header.rows) : values.data()[i];
-      value = static_cast<T>(header.convert(header.big_endian ? item.data() : bytes));
-    }
-  }
-  if (!input.peek(1).empty()) refuse("{}: more data follows the .npy array", input.name());
-  return values;
-}
-
-Table read_array(Input& input, const ReadOptions& options) {
-  auto [values, weights] =
-      choose_from_array(read_values<double>(input, read_header(input)), options, input);
-  return {{}, std::move(values), std::move(weights)};
-}
-
-Data read_array_as_data(Input& input, const ReadOptions& options) {
-  const ArrayHeader header = read_header(input);
-  // A float holds every value of these types.
-  if (header.convert == convert<float> || header.item_size <= 2) {
-    auto [values, weights] = choose_from_array(read_values<float>(input, header), options, input);
-    return data_of(std::move(values), std::move(weights), input.name());
-  }
-  auto [values, weights] = choose_from_array(read_values<double>(input, header), options, input);
-  return data_of(std::move(values), std::move(weights), input.name());
 }
 
 void write_points(const Grid& grid, OutputFile& file) {
@@ -218,9 +174,9 @@ FormatRow npy_format() {
   return {.name = "npy",
           .help = "a NumPy array of points, labels or indices",
           .endings = {".npy"},
-          .magic = kMagic,
-          .read = read_array,
-          .read_data = read_array_as_data,
+          .marks = [](std::string_view start) { return start.starts_with(kMagic); },
+          .needs_mark = true,
+          .read_array = read_npy,
           .write_grid = write_points,
           .write_indices = write_indices};
 }

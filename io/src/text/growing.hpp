@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "grow_rows.hpp"
 #include "input.hpp"
 
 namespace quantree {
@@ -14,7 +15,7 @@ class Growing {
     if (count_ == rows_.rows()) {
       const Size wanted = count_ + count_ / 4 + 1;
       check_memory(8.0 * static_cast<double>(wanted) * static_cast<double>(width), input.name());
-      rows_.conservativeResize(wanted, width);  // A realloc, which moves pages and copies nothing.
+      grow_rows(rows_, wanted, width);
     }
     return &rows_(count_++, 0);
   }

@@ -21,7 +21,8 @@ bool is_comment(std::string_view text) {
 }  // namespace
 
 bool RowFinder::next() {
-  while (const auto line = lines_.next()) {
+  for (Size skipped = 0; const auto line = lines_.next(); ++skipped) {
+    lines_.check_gap(skipped);
     line_ = lines_.number();
     text_ = *line;
     const std::string_view bare = trim(text_);

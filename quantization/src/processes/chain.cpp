@@ -150,7 +150,7 @@ void fill_simulated(const ChainOptions& options, Chain& chain) {
 Chain quantize_chain(const MarkovProcess& process, const ChainOptions& options) {
   const Size dim = process.start.size();
   if (!process.step) refuse("a process needs a step function");
-  check_dim(dim);
+  check_dim(dim, kMaxLawDim);
   check_coordinates({process.start.data(), 1, dim}, "the start");
   if (process.linear && !process.start.isZero(0))
     refuse("{} starts at 0: add the start to its states", process.name);

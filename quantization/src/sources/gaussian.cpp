@@ -60,13 +60,13 @@ Points principal_axes(const PointsRef& covariance) {
 }  // namespace
 
 Gaussian::Gaussian(Size dim) {
-  check_dim(dim);
+  check_dim(dim, kMaxLawDim);
   mean_.setZero(dim);
   axes_.setIdentity(dim, dim);
 }
 
 Gaussian::Gaussian(Vector mean, const PointsRef& covariance) : mean_(std::move(mean)) {
-  check_dim(dim());
+  check_dim(dim(), kMaxLawDim);
   check_coordinates({mean_.data(), 1, dim()}, "the mean");
   check_covariance(covariance, dim());
   axes_ = principal_axes(covariance);

@@ -14,7 +14,7 @@ LineLaw::Mapping pointwise(std::function<double(double)> function) {
 }
 
 Independent::Independent(LineLaw law, Size dim) : law_(std::move(law)), dim_(dim) {
-  check_dim(dim);
+  check_dim(dim, kMaxLawDim);
   const Outline outline(law_);
   endless_below_ = std::isinf(outline.end(-1));
   endless_above_ = std::isinf(outline.end(1));

@@ -6,13 +6,13 @@
 namespace quantree {
 
 Uniform::Uniform(Size dim) {
-  check_dim(dim);
+  check_dim(dim, kMaxLawDim);
   low_.setZero(dim);
   high_.setOnes(dim);
 }
 
 Uniform::Uniform(Vector low, Vector high) : low_(std::move(low)), high_(std::move(high)) {
-  check_dim(dim());
+  check_dim(dim(), kMaxLawDim);
   if (high_.size() != dim()) {
     refuse("the low corner has {} coordinates, but the high one has {}", dim(), high_.size());
   }

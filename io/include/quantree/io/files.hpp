@@ -24,8 +24,8 @@ struct ReadOptions {
   Header header = Header::automatic;
 };
 
-/// Reads a text table, a .npy array or the points of a grid file; "-" is standard input. There may
-/// be no rows. Throws InputError, naming the file and the line, if it cannot be read.
+/// Reads a table, an array, a point cloud or the points of a grid file; "-" is standard input.
+/// There may be no rows. Throws InputError, naming the file and the line, if it cannot be read.
 Points read_points(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// The same, with weights, and refusing an empty table.

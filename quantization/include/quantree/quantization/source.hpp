@@ -75,7 +75,7 @@ class Source {
 
   /// A word for reports and messages.
   [[nodiscard]] virtual std::string name() const = 0;
-  /// From 1 to 4096.
+  /// From 1 to 65,536.
   [[nodiscard]] virtual Size dim() const = 0;
 
   /// Fills `points`, whole rows of dim(), with independent draws that depend on `random` alone.

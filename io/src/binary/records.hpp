@@ -1,0 +1,48 @@
+#pragma once
+
+// Rows of numbers in a binary file, all of one length.
+
+#include "binary/number_type.hpp"
+#include "columns.hpp"
+
+namespace quantree {
+
+/// Numbers of one type, side by side in a record.
+struct Fields {
+  NumberType type;
+  Size offset = 0;
+  Size count = 1;
+};
+
+struct Records {
+  Size bytes = 0;  ///< Of one record.
+  std::vector<Fields> coordinates{};
+  std::optional<Fields> weights{};
+  /// If set, sees whole records before they are converted, with the number of the first.
+  std::function<void(std::string_view records, Size first)> check{};
+
+  /// Takes the chosen columns, where column(j) tells where column j lies.
+  void choose(const ColumnChoice& choice, const std::function<Fields(Size)>& column);
+  /// Takes the columns that the options name, among nameless ones.
+  void choose(const Fields& all, const ReadOptions& options, const Input& input);
+
+  [[nodiscard]] Size dim() const;
+  /// Whether floats hold every coordinate.
+  [[nodiscard]] bool narrow() const;
+
+  /// Converts the coordinates of whole records, of which the first has this number.
+  template <class T>
+  void convert(std::string_view records, Size first, T* to) const;
+};
+
+/// Reads the next `count` records, or without one all that are left. `narrow` is that of
+/// FormatRow::read_array.
+Array read_records(Input& input, const Records& records, std::optional<Size> count, bool narrow);
+
+/// Refuses a header that claims more rows of `bytes` than `held` bytes hold.
+void check_claim(const Input& input, Size rows, Size bytes, Size held);
+
+/// Refuses a coordinate that is out of range.
+void check_array(const Array& array, const Input& input);
+
+}  // namespace quantree

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "binary/number_type.hpp"
+#include "lines.hpp"
+
+namespace quantree {
+
+struct PlyProperty {
+  std::string name;
+  NumberType type;
+  /// For a list, the type of its length.
+  std::optional<NumberType> length{};
+};
+
+struct PlyElement {
+  std::string name;
+  Size count = 0;
+  std::vector<PlyProperty> properties{};
+};
+
+struct PlyHeader {
+  bool ascii = false;
+  std::vector<PlyElement> elements;
+};
+
+/// Reads up to and with the line `end_header`.
+PlyHeader read_ply_header(LineReader& lines);
+
+}  // namespace quantree

@@ -1,0 +1,37 @@
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include "binding.hpp"
+#include "lines.hpp"
+
+namespace quantree {
+namespace {
+
+/// What read(path, options) returns, and its notes.
+template <class Read>
+auto with_notes(const Read& read, const std::filesystem::path& path, ReadOptions options) {
+  std::vector<std::string> notes;
+  options.note = [&](const std::string& note) { notes.push_back(in_keywords(in_utf8(note))); };
+  auto result = read(path, options);
+  return std::pair(std::move(result), std::move(notes));
+}
+
+}  // namespace
+
+void bind_files(nb::module_& module) {
+  module.def(
+      "read_points",
+      [](const std::filesystem::path& path, const std::vector<std::string>& columns, int header) {
+        return with_notes(read_points, path,
+                          {.columns = columns, .header = static_cast<Header>(header)});
+      },
+      WithoutGil());
+  module.def(
+      "read_grid",
+      [](const std::filesystem::path& path) { return with_notes(read_grid, path, {}); },
+      WithoutGil());
+  module.def("write_grid", write_grid, WithoutGil());
+}
+
+}  // namespace quantree
