@@ -4,6 +4,7 @@ quantree_module(nns USES core geometry SOURCES
   box/ball.cpp box/box_index.cpp box/locator.cpp box/nearest.cpp
   box/order.cpp box/partition.cpp box/several.cpp box/tree.cpp
   brute/brute.cpp brute/scan.cpp brute/small_scan.cpp
+  metric/kernels.cpp metric/metric_index.cpp metric/queries.cpp
   qtree/atlas.cpp qtree/atlas_search.cpp qtree/build.cpp qtree/copies.cpp qtree/count.cpp
   qtree/fit.cpp qtree/nearest_one.cpp qtree/score_blocks.cpp
   qtree/qtree.cpp qtree/shape.cpp qtree/shortlist.cpp

@@ -16,7 +16,6 @@ if [[ ${1:-deb} == deb ]]; then
   mv "$root"/build/packages/*.deb "$root/dist"
 fi
 if [[ ${1:-wheel} == wheel ]]; then
-  use_python "$root/scripts/requirements.txt"
-  pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$root/dist" "$root"
+  "$root/scripts/wheel.sh"
 fi
 ls "$root"/dist/*

@@ -1,13 +1,21 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs every test.
-# `test.sh sanitizers` does so under AddressSanitizer and UBSan.
-# `test.sh threads` runs the tests of concurrent search under ThreadSanitizer.
+# Installs what is missing, builds, and runs every test. Slower checks are modes:
+#   sanitizers  every C++ test under AddressSanitizer and UBSan
+#   threads     the tests of concurrent search under ThreadSanitizer
+#   newest      every test against conda-forge's newest libraries, with its GCC and its Clang
+#   arm         the tests of search, built for 64-bit ARM and run by qemu
+#   wheel       the wheel, in a new virtual environment
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-preset=${1:-release}
+mode=${1:-release}
+if [[ ! $mode =~ ^(release|sanitizers|threads|newest|arm|wheel)$ ]]; then
+  echo "Usage: $0 [sanitizers|threads|newest|arm|wheel]" >&2
+  exit 2
+fi
 install_packages "${build_packages[@]}"
-if [[ $preset == release ]]; then configure_with_python release; else configure "$preset"; fi
-if [[ $preset == threads ]]; then build threads test_nns; else build "$preset"; fi
+if [[ $mode =~ ^(newest|arm|wheel)$ ]]; then exec "$root/tests/package/$mode.sh" "${@:2}"; fi
+if [[ $mode == release ]]; then configure_with_python release; else configure "$mode"; fi
+if [[ $mode == threads ]]; then build threads test_nns; else build "$mode"; fi
 cd "$root"
-ctest --preset "$preset" --parallel "$(getconf _NPROCESSORS_ONLN)"
+ctest --preset "$mode" --parallel "$(getconf _NPROCESSORS_ONLN)"

@@ -12,7 +12,10 @@ function(quantree_test module)
   set_target_properties(test_${module} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   quantree_configure(test_${module})
   quantree_optimise_lightly(test_${module})
-  quantree_use(test_${module} core geometry nns quantization io settings plots experiments)
+  quantree_use(test_${module} core geometry nns)
+  if(NOT module STREQUAL "nns")  # The search is also built alone, for other processors.
+    quantree_use(test_${module} quantization io settings plots experiments)
+  endif()
   target_include_directories(test_${module} PRIVATE support ${PROJECT_SOURCE_DIR}/${module}/src)
   target_link_libraries(test_${module} PRIVATE quantree_test_main hwy::hwy)
   target_compile_definitions(test_${module} PRIVATE QUANTREE_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -24,7 +27,7 @@ endfunction()
 
 quantree_test(core cgroup sums)
 quantree_test(geometry shapes)
-quantree_test(nns automatic box exactness friends index)
+quantree_test(nns automatic box exactness friends index metric)
 quantree_test(quantization
   anneal checkpoints evaluate exact kmeans laws methods offers optimize plane processes)
 quantree_test(io files fuzz_cases tables)
@@ -35,6 +38,11 @@ if(QUANTREE_MPI)
   set(cluster cluster)
 endif()
 quantree_test(cli ${cluster} commands outputs process_commands resume run safety)
+
+add_executable(search_digest nns/search_digest.cpp)
+set_target_properties(search_digest PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+quantree_configure(search_digest)
+quantree_use(search_digest nns)
 
 if(QUANTREE_MPI)
   # Ranks wait for each other at every step, so they crawl on a busy machine.

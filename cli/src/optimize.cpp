@@ -1,3 +1,4 @@
+#include "checkpoint_keeper.hpp"
 #include "command.hpp"
 #include "figure.hpp"
 #include "formats.hpp"
@@ -10,20 +11,11 @@
 namespace quantree {
 namespace {
 
-/// Seconds between checkpoints: the work that a kill can lose, against the time spent saving.
-constexpr double kCheckpointInterval = 1;
-
-/// Saves the run as it goes, shows its progress, and stops it after Ctrl-C.
-void watch(OptimizeOptions& options, const std::filesystem::path& checkpoint, Console& console) {
-  catch_interrupt();
-  options.callback = [&, unsaved = Stopwatch()](const Progress& progress) mutable {
+/// Shows the run's progress, and stops it after Ctrl-C.
+auto watcher(Console& console) {
+  return [&console](const Progress& progress) {
     console.progress(progress.fraction, fmt::format("distortion {:.4g}", progress.distortion));
-    const bool stop = interrupted();
-    if (!checkpoint.empty() && (stop || progress.last || unsaved.seconds() > kCheckpointInterval)) {
-      write_checkpoint(progress.checkpoint, checkpoint);
-      unsaved = {};
-    }
-    return !stop;
+    return !interrupted();
   };
 }
 
@@ -39,8 +31,8 @@ void run_optimize(const Settings& settings, Console& console, RankGroup& group) 
   if (group.leads()) check_outputs(settings, optimize_flags());
   if (settings.has("plot")) check_image_name(settings.text("plot"));
   OptimizeOptions options = optimize_options(settings, console.notes());
-  options.fit_to_time_limit = checkpoint.empty();
-  if (std::filesystem::exists(checkpoint)) options.resume = read_checkpoint(checkpoint);
+  if (group.leads()) options.callback = watcher(console);
+  keep_checkpoint(checkpoint, options);
   const auto source = make_source(settings, console.notes());
   if (!output.empty()) check_grid_name(output, options.size, source->dim());
 
@@ -53,7 +45,7 @@ void run_optimize(const Settings& settings, Console& console, RankGroup& group) 
     console.warn(
         fmt::format("{} is serial, so it runs on one of the {} ranks", method.name, group.ranks()));
   }
-  if (group.leads()) watch(options, checkpoint, console);
+  if (group.leads()) catch_interrupt();
   const Result result = optimize(*source, options, shared ? &group : nullptr);
   if (!group.leads()) return;
   for (const std::string& warning : result.summary.warnings) console.warn(warning);

@@ -22,6 +22,17 @@ struct QueryBlock {
   const std::int32_t* rows;
 
   [[nodiscard]] Size row(Size q) const { return rows != nullptr ? rows[q] : first + q; }
+
+  /// Moves the `width` values of each query to its row of `all`.
+  template <class T>
+  void scatter(const T* values, Size width, T* all) const {
+    if (width == 1) {
+      for (Size q = 0; q < queries.count; ++q) all[row(q)] = values[q];
+      return;
+    }
+    for (Size q = 0; q < queries.count; ++q)
+      std::copy_n(values + q * width, width, all + row(q) * width);
+  }
 };
 
 /// The queries of one call, cut into blocks in the order that the index asks for.

@@ -36,17 +36,6 @@ double checked_square(double radius) {
   return radius * radius;
 }
 
-/// Moves the `width` values of each query of a block to its row of `all`.
-template <class T>
-void scatter(const QueryBlock& block, const T* values, Size width, T* all) {
-  if (width == 1) {
-    for (Size q = 0; q < block.queries.count; ++q) all[block.row(q)] = values[q];
-    return;
-  }
-  for (Size q = 0; q < block.queries.count; ++q)
-    std::copy_n(values + q * width, width, all + block.row(q) * width);
-}
-
 }  // namespace
 
 Index::Index(const PointsRef& points) : Index(points, 1) {}
@@ -76,8 +65,8 @@ Neighbors Index::nearest_within(const PointsRef& queries, Size k, double radius,
       return find(&found.indices(block.first, 0), &found.squared_distances(block.first, 0));
     Neighbors part{Matrix<std::int32_t>(block.queries.count, k), Points(block.queries.count, k)};
     find(part.indices.data(), part.squared_distances.data());
-    scatter(block, part.indices.data(), k, found.indices.data());
-    scatter(block, part.squared_distances.data(), k, found.squared_distances.data());
+    block.scatter(part.indices.data(), k, found.indices.data());
+    block.scatter(part.squared_distances.data(), k, found.squared_distances.data());
   });
   return found;
 }
@@ -139,7 +128,7 @@ std::vector<Size> Index::count_within(const PointsRef& queries, double radius, i
   batch.for_each([&](const QueryBlock& block) {
     std::vector<Size> part(block.queries.count);
     batch.engine().find_counts(block.queries.flat(), squared_radius, part);
-    scatter(block, part.data(), 1, counts.data());
+    block.scatter(part.data(), 1, counts.data());
   });
   return counts;
 }

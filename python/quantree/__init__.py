@@ -1,42 +1,51 @@
 """Vector quantization and exact nearest-neighbour search.
 
 `optimize` finds the points that best stand for a distribution or a data set, and `Index` finds
-nearest neighbours. `paths` and `chain` quantize processes. `KMeans` is a scikit-learn estimator,
-and needs `quantree[sklearn]`. Bad input raises ValueError.
+nearest neighbours. `paths` and `chain` quantize processes. `KDTree` stands in for SciPy's, and
+`KMeans` for scikit-learn's; that one needs `quantree[sklearn]`. Bad input raises ValueError.
 """
 
 from typing import TYPE_CHECKING
 
 from . import _core
 from ._chain import Chain, Stopping, Transitions, chain
+from ._evaluate import Evaluation, evaluate
 from ._grid import Grid
 from ._index import Index
+from ._kdtree import KDTree
 from ._optimize import optimize
 from ._paths import Paths, paths
+from ._picture import Picture
+from ._progress import Progress
 from ._read import read
 from ._sources import Gaussian, Law, Sampler, Uniform
 
 __version__: str = _core.version
 __all__ = [
     "Chain",
+    "Evaluation",
     "Gaussian",
     "Grid",
     "Index",
+    "KDTree",
     "Law",
     "Paths",
+    "Picture",
+    "Progress",
     "Sampler",
     "Stopping",
     "Transitions",
     "Uniform",
     "chain",
+    "evaluate",
     "optimize",
     "paths",
     "read",
 ]
 
 # A pickle names its class by this module, so that the private ones are free to change.
-for _public in (Chain, Gaussian, Grid, Index, Law, Paths, Sampler, Stopping, Transitions, Uniform):
-    _public.__module__ = __name__
+for _name in __all__:
+    globals()[_name].__module__ = __name__
 
 if TYPE_CHECKING:
     from ._kmeans import KMeans as KMeans

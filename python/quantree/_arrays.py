@@ -44,6 +44,13 @@ def vector(values: ArrayLike | None, name: str) -> Array:
     return array
 
 
+def threads_of(workers: int | None) -> int:
+    """Return the library's number of threads for SciPy's number of workers."""
+    if workers == 1 or workers is None:
+        return 1
+    return 0 if workers == -1 else whole(workers, "workers, unless it is -1,", 1, bits=31)
+
+
 def whole(value: object, name: str, least: int, bits: int = 63) -> int:
     """Return an integer that fits in so many bits. It may be written like 1e6."""
     if isinstance(value, float) and value.is_integer():

@@ -7,10 +7,12 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Array, rows, vector
+from ._arrays import Array, real, rows, vector, whole
+from ._picture import Picture
+from ._sources import data_source, precision_of
 
 
 @dataclass(eq=False, repr=False)
@@ -47,6 +49,46 @@ class Grid:
             raise ValueError("this grid has no weights")
         values = np.asarray(f(self.points) if vectorized else [f(x) for x in self.points])
         return np.tensordot(self.weights, values, axes=1)[()]
+
+    def encode(self, x: ArrayLike, *, threads: int = 0) -> NDArray[np.intp]:
+        """Return the cell of each row: the index of its nearest point, the lowest on a tie.
+
+        `x` has the shape (..., dim). For a grid on the line it may also be plain numbers.
+        """
+        points, values = rows(self.points, "points"), real(x, "x", precision_of(x))
+        dim = points.shape[1]
+        if dim == 1 and (values.ndim < 2 or values.shape[-1] != 1):
+            values = values[..., None]
+        if values.shape[-1:] != (dim,):
+            raise ValueError(f"x must have the shape (..., {dim}), not {values.shape}")
+        if values.size == 0:
+            return np.empty(values.shape[:-1], np.intp)
+        data = data_source(values.reshape(-1, dim), None)
+        cells, _ = _core.label_rows(data, points, whole(threads, "threads", 0, bits=31))
+        return cells.astype(np.intp).reshape(values.shape[:-1])[()]
+
+    def quantize(self, x: ArrayLike, *, threads: int = 0) -> Array:
+        """Return `x` with each row replaced by its nearest point."""
+        cells = self.encode(x, threads=threads)
+        return rows(self.points, "points")[cells].reshape(np.shape(x))
+
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        title: str = "",
+        highlight: int | None = None,
+        delaunay: bool = False,
+    ) -> Picture:
+        """Return the picture of `quantree plot`, and write it if there is a path. Needs gnuplot.
+
+        Args:
+            highlight: In the plane, a cell to show with its friends.
+            delaunay: In the plane, whether to overlay the Delaunay triangulation.
+        """
+        grid = to_core(self)
+        cell = None if highlight is None else whole(highlight, "highlight", 0)
+        return Picture(lambda to: _core.plot_grid(grid, to, title, cell, bool(delaunay)), path)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the format that the name chooses, whole or not at all."""

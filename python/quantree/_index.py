@@ -1,4 +1,4 @@
-"""Exact nearest-neighbour search, with the interface of SciPy's KDTree."""
+"""Exact nearest-neighbour search, on a backend of one's choice."""
 
 import math
 import warnings
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, real, rows, whole
+from ._arrays import Array, real, rows, threads_of, whole
 from ._keywords import Keywords
 
 _KEYWORDS = Keywords(_core.Topic.backend, _core.Topic.tree, _core.Topic.threads)
@@ -18,7 +18,7 @@ _KEYWORDS = Keywords(_core.Topic.backend, _core.Topic.tree, _core.Topic.threads)
 def _threads(workers: int, p: float) -> int:
     if p != 2:
         raise ValueError(f"distances are Euclidean, so p must be 2, not {p}")
-    return 0 if workers == -1 else whole(workers, "workers, unless it is -1,", 1, bits=31)
+    return threads_of(workers)
 
 
 class Index:

@@ -1,6 +1,8 @@
 """The search for a grid."""
 
-from typing import Any, cast
+from collections.abc import Callable
+from os import PathLike
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -8,18 +10,22 @@ from . import _core
 from ._core import Topic
 from ._grid import Grid, from_core
 from ._keywords import Keywords
-from ._sources import Continuous, Gaussian, Law, Sampler, Uniform, data_source, line_source
+from ._progress import Progress, watcher
+from ._sources import AnySource, source_of
 
 KEYWORDS = Keywords(Topic.optimizer, Topic.backend, Topic.tree, Topic.seed, Topic.threads)
 
 
 @KEYWORDS.document
 def optimize(
-    source: Law | Gaussian | Uniform | Sampler | Continuous | ArrayLike,
+    source: AnySource,
     size: int,
     *,
     weights: ArrayLike | None = None,
     start: Grid | ArrayLike | None = None,
+    progress: bool = False,
+    callback: Callable[[Progress], object] | None = None,
+    checkpoint: str | PathLike[str] | None = None,
     **options: Any,
 ) -> Grid:
     """Find the `size` points that best stand for a distribution or a data set.
@@ -31,6 +37,11 @@ def optimize(
         source: A distribution, or an array with one point per row. A distribution may also be a
             frozen continuous law of scipy.stats, or any object with its `pdf` and `ppf`.
         weights: One for each row of the data.
+        progress: Whether to show a bar on standard error.
+        callback: Gets a Progress after each step, and may return False to stop with the grid so
+            far. What it raises passes through.
+        checkpoint: A file in which the run saves itself as it goes, also on Ctrl-C. If it exists,
+            the run resumes from it, to the same bytes. The command line uses the same files.
 
     Raises:
         ValueError: For a bad argument, with its cause.
@@ -38,13 +49,9 @@ def optimize(
     if isinstance(start, Grid):
         start = start.points
     settings = KEYWORDS.settings({"size": size, "start": start, **options})
-    own = isinstance(source, Law | Gaussian | Uniform | Sampler)
-    core = cast(Law, source)._source() if own else line_source(source)
-    if core is None:
-        core = data_source(cast(ArrayLike, source), weights)
-    elif weights is not None:
-        raise ValueError("weights go with data, not with a distribution")
-    found, distortion, standard_error, remarks = _core.optimize(core, settings)
+    found, distortion, standard_error, remarks = _core.optimize(
+        source_of(source, weights), settings, watcher(callback, progress), checkpoint or ""
+    )
     grid = from_core(found, remarks)
     grid.distortion, grid.standard_error = distortion, standard_error
     return grid

@@ -13,6 +13,7 @@ from ._callbacks import elementwise
 from ._core import Topic
 from ._grid import Grid, to_core
 from ._keywords import Keywords
+from ._picture import Picture
 
 _KEYWORDS = Keywords(
     Topic.paths, Topic.effort, Topic.backend, Topic.tree, Topic.seed, Topic.threads
@@ -55,6 +56,11 @@ class Paths:
         If `vectorized`, `f` takes all the paths at once, and returns one value per row.
         """
         return Grid(self.values, self.weights).expectation(f, vectorized=vectorized)
+
+    def plot(self, path: str | PathLike[str] | None = None, *, title: str = "") -> Picture:
+        """Return a picture of the paths, and write it if there is a path. Needs gnuplot."""
+        times, grid = vector(self.times, "times"), to_core(Grid(self.values, self.weights))
+        return Picture(lambda to: _core.plot_paths(times, grid, to, title), path)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write CSV, whole or not at all: the weight and the values of each path."""

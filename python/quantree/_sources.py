@@ -2,10 +2,10 @@
 
 import copy
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from . import _core
 from ._arrays import Array, real, rows, vector, whole
@@ -32,12 +32,16 @@ def _coordinates(values: Array, dim: int, name: str) -> Array:
     return np.full(dim, values)
 
 
+def precision_of(values: ArrayLike) -> DTypeLike:
+    """Return float32 if that holds every value of the array's type, and else float64."""
+    small = isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.float32)
+    return np.float32 if small else np.float64
+
+
 def data_source(values: ArrayLike, weights: ArrayLike | None) -> _core.Data:
     """Use float32 or float64 in C order where it lies, and copy the rest to one that holds it."""
-    small = isinstance(values, np.ndarray) and np.can_cast(values.dtype, np.float32)
-    return _core.view_data(
-        rows(values, "the data", np.float32 if small else np.float64), vector(weights, "weights")
-    )
+    data = rows(values, "the data", precision_of(values))
+    return _core.view_data(data, vector(weights, "weights"))
 
 
 class Continuous(Protocol):
@@ -144,3 +148,17 @@ class Uniform:
 
     def _source(self) -> _core.Source:
         return _make(distribution="uniform", dim=len(self.low), low=self.low, high=self.high)
+
+
+AnySource: TypeAlias = Law | Gaussian | Uniform | Sampler | Continuous | ArrayLike
+
+
+def source_of(source: AnySource, weights: ArrayLike | None) -> _core.Source:
+    """Return the library's source for a distribution, or for an array with one point per row."""
+    own = isinstance(source, Law | Gaussian | Uniform | Sampler)
+    core = cast(Law, source)._source() if own else line_source(source)
+    if core is None:
+        return data_source(cast(ArrayLike, source), weights)
+    if weights is not None:
+        raise ValueError("weights go with data, not with a distribution")
+    return core

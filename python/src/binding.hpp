@@ -44,6 +44,7 @@ std::string in_keywords(std::string message);
 void bind_files(nb::module_& module);
 void bind_keywords(nb::module_& module);
 void bind_laws(nb::module_& module);
+void bind_metric(nb::module_& module);
 void bind_processes(nb::module_& module);
 void bind_quantization(nb::module_& module);
 void bind_search(nb::module_& module);

@@ -1,8 +1,10 @@
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include "binding.hpp"
+#include "grid_plot.hpp"
 #include "lines.hpp"
 
 namespace quantree {
@@ -31,6 +33,13 @@ void bind_files(nb::module_& module) {
       "read_grid",
       [](const std::filesystem::path& path) { return with_notes(read_grid, path, {}); },
       WithoutGil());
+  module.def(
+      "plot_grid",
+      [](const Grid& grid, const std::filesystem::path& image, std::string title,
+         std::optional<Size> highlight, bool delaunay) {
+        plot_grid(grid, image, {std::move(title), nullptr, highlight, delaunay});
+      },
+      nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(), WithoutGil());
   module.def("write_grid", write_grid, WithoutGil());
 }
 

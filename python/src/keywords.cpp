@@ -39,6 +39,7 @@ void bind_keywords(nb::module_& module) {
   nb::enum_<Topic>(module, "Topic")
       .value("law", Topic::law)
       .value("optimizer", Topic::optimizer)
+      .value("evaluation", Topic::evaluation)
       .value("paths", Topic::paths)
       .value("chain", Topic::chain)
       .value("noise", Topic::noise)

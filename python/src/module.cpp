@@ -32,5 +32,6 @@ NB_MODULE(_core, module) {
   quantree::bind_files(module);
   quantree::bind_laws(module);
   quantree::bind_processes(module);
+  quantree::bind_metric(module);
   quantree::bind_search(module);
 }

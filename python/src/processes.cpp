@@ -7,6 +7,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "binding.hpp"
+#include "paths_plot.hpp"
 #include "quantree/quantree.hpp"
 
 namespace quantree {
@@ -89,6 +90,12 @@ void bind_processes(nb::module_& module) {
       "write_paths",
       [](Vector times, Grid grid, const std::filesystem::path& path) {
         write_paths({std::move(times), std::move(grid), {}, {}}, path);
+      },
+      WithoutGil());
+  module.def(
+      "plot_paths",
+      [](Vector times, Grid grid, const std::filesystem::path& image, const std::string& title) {
+        plot_paths({std::move(times), std::move(grid), {}, {}}, image, title);
       },
       WithoutGil());
   module.def("make_process",

@@ -1,9 +1,12 @@
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "binding.hpp"
+#include "checkpoint_keeper.hpp"
 #include "checks.hpp"
 #include "labels.hpp"
 #include "quantree/quantree.hpp"
@@ -19,16 +22,40 @@ Data view_data(const nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device:
                     std::move(weights));
 }
 
-auto optimize_source(const Source& source, const Settings& settings) {
-  auto [grid, summary] = optimize(source, interruptible(optimize_options(settings, {})));
+/// Is told the fraction, the searches, the distortion and whether the step is the last.
+using Watcher = std::function<bool(double, Size, double, bool)>;
+
+/// Options whose run reports to `watcher`, heeds Ctrl-C and keeps a checkpoint, if there are such.
+OptimizeOptions watched(const Settings& settings, const Watcher& watcher,
+                        const std::filesystem::path& checkpoint = {}) {
+  OptimizeOptions options = optimize_options(settings, {});
+  options.callback = [=, signals = Signals()](const Progress& progress) mutable {
+    signals.check();
+    return !watcher ||
+           watcher(progress.fraction, progress.searches, progress.distortion, progress.last);
+  };
+  keep_checkpoint(checkpoint, options);
+  return options;
+}
+
+auto optimize_source(const Source& source, const Settings& settings, const Watcher& watcher,
+                     const std::filesystem::path& checkpoint) {
+  auto [grid, summary] = optimize(source, watched(settings, watcher, checkpoint));
   return std::tuple(std::move(grid), summary.distortion, summary.standard_error, summary.warnings);
 }
 
-auto cluster(const Data& data, const Settings& settings) {
+auto cluster(const Data& data, const Settings& settings, const Watcher& watcher) {
   Eigen::VectorXi labels;
-  auto [grid, summary] =
-      optimize_and_label(data, interruptible(optimize_options(settings, {})), labels);
-  return std::tuple(std::move(grid), std::move(labels), summary.sse, summary.warnings);
+  const auto [grid, summary] =
+      optimize_and_label(data, watched(settings, watcher), labels, !data.floats().empty());
+  return std::tuple(grid.points(), std::move(labels), summary.sse);
+}
+
+auto evaluate_points(const PointsRef& points, const Source& source, const Settings& settings) {
+  Evaluation found = evaluate(points, source, evaluate_options(settings));
+  return std::tuple(std::move(found.grid), found.distortion, found.standard_error, found.variance,
+                    found.intra_inertia, found.inter_inertia, found.stationarity_gap, found.sse,
+                    found.samples);
 }
 
 }  // namespace
@@ -58,8 +85,13 @@ void bind_quantization(nb::module_& module) {
       .def("arrays", [](const Grid& grid) {
         return std::tuple(grid.points(), grid.weights(), grid.local_l2(), grid.local_l1());
       });
-  module.def("cluster", cluster, WithoutGil());
-  module.def("optimize", optimize_source, WithoutGil());
+  module.def("cluster", cluster, nb::arg(), nb::arg(), nb::arg().none(), WithoutGil());
+  module.def("lloyd_step", lloyd_step, WithoutGil());
+  module.def("evaluate", evaluate_points, WithoutGil());
+  module.def("check_memory",
+             [](double bytes, const std::string& what) { check_memory(bytes, what); });
+  module.def("optimize", optimize_source, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             WithoutGil());
 }
 
 }  // namespace quantree

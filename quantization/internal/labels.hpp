@@ -12,8 +12,13 @@ struct Labels {
 
 Labels label_rows(const Data& data, const Points& points, const IndexOptions& options);
 
-/// optimize(), whose last pass also gives the cell of each row.
-Result optimize_and_label(const Data& data, const OptimizeOptions& options,
-                          Eigen::VectorXi& labels);
+/// The centroids of the cells of the points. One without weight moves to split the worst cell, or
+/// is dropped if no cell has an error.
+Points lloyd_step(const Data& data, Points points, int threads);
+
+/// optimize(), whose last pass also gives the cell of each row. With `as_floats`, the points are
+/// rounded to float before that pass.
+Result optimize_and_label(const Data& data, const OptimizeOptions& options, Eigen::VectorXi& labels,
+                          bool as_floats = false);
 
 }  // namespace quantree

@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "engine/assigner.hpp"
+#include "starts/splitting.hpp"
 
 namespace quantree {
 
@@ -24,6 +25,16 @@ Labels label_rows(const Data& data, const Points& points, const IndexOptions& op
   });
   labels.sse = std::accumulate(errors.begin(), errors.end(), 0.0);
   return labels;
+}
+
+Points lloyd_step(const Data& data, Points points, int threads) {
+  Assigner assigner({}, {}, threads);
+  assigner.set(points, data.size());
+  const Stream rows = all_rows(data);
+  const CellSums sums = assigner.cell_sums(rows);
+  sums.move_to_centroids(points.data());
+  refill_empty_cells(assigner, rows, sums, 0, points);
+  return points;
 }
 
 }  // namespace quantree

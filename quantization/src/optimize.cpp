@@ -24,7 +24,7 @@ void check_same_problem(const Source& source, const OptimizeOptions& settled, Re
 }
 
 Result find_result(const Source& source, const OptimizeOptions& options, Reducer* reducer,
-                   std::int32_t* labels) {
+                   std::int32_t* labels, bool as_floats = false) {
   const Stopwatch watch;
   const OptimizeOptions settled = settle(options, source);
   if (reducer != nullptr) check_same_problem(source, settled, *reducer);
@@ -37,7 +37,7 @@ Result find_result(const Source& source, const OptimizeOptions& options, Reducer
     summary.method = run.options().method;
     summary.stop_reason = run.go(watch);
     summary.samples = run.options().samples;
-    return run.finish(labels);
+    return run.finish(labels, as_floats);
   };
   Evaluation found = find_grid();
   const bool searched = assigner.searches() > 0;
@@ -70,10 +70,10 @@ Result optimize(const Source& source, const OptimizeOptions& options, Reducer* r
   return find_result(source, options, reducer, nullptr);
 }
 
-Result optimize_and_label(const Data& data, const OptimizeOptions& options,
-                          Eigen::VectorXi& labels) {
+Result optimize_and_label(const Data& data, const OptimizeOptions& options, Eigen::VectorXi& labels,
+                          bool as_floats) {
   labels.resize(data.size());
-  return find_result(data, options, nullptr, labels.data());
+  return find_result(data, options, nullptr, labels.data(), as_floats);
 }
 
 }  // namespace quantree

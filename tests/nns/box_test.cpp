@@ -61,7 +61,8 @@ BOOST_AUTO_TEST_CASE(threads_build_the_same_tree) {
   Random random(6);
   Points points = gaussian_points(360'000, 3, random).array().cube();
   points.middleRows(5000, 9000).setOnes();
-  const Points queries = points(Eigen::seqN(0, 8, 7000), Eigen::all).array() + 0.01;
+  const Points queries =
+      points(Eigen::seqN(0, 8, 7000), Eigen::seqN(0, points.cols())).array() + 0.01;
   const NeighborLists ranks = rank_plainly(points, queries);
   std::vector<Size> work;
   for (const int threads : {1, 2}) {

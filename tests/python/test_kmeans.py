@@ -1,10 +1,14 @@
+import pickle
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+from sklearn import cluster
 from sklearn.utils.estimator_checks import check_estimator
 
 import quantree
@@ -14,7 +18,10 @@ def test_scikit_learns_checks():
     reason = "a weight of 2 and a repeated row give one objective, but other random draws"
     results = check_estimator(
         quantree.KMeans(),
-        expected_failed_checks={"check_sample_weight_equivalence_on_dense_data": reason},
+        expected_failed_checks={
+            f"check_sample_weight_equivalence_on_{kind}_data": reason
+            for kind in ("dense", "sparse")
+        },
     )
     assert sum(result["status"] == "passed" for result in results) > 40
 
@@ -37,8 +44,54 @@ def test_float32_is_not_copied_and_gives_the_result_of_float64():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < X.nbytes / 2
-    assert_array_equal(model.cluster_centers_, expected)
+    assert model.cluster_centers_.dtype == model.transform(X[:1]).dtype == np.float32
+    assert_array_equal(model.cluster_centers_, expected.astype(np.float32))
     assert_array_equal(model.labels_, model.predict(X))
+
+
+BLOBS = np.random.default_rng(1).normal(size=(600, 40)) + np.arange(600)[:, None] % 5 * 0.3
+
+
+def test_it_has_the_parameters_and_defaults_of_scikit_learn():
+    assert cluster.KMeans().get_params().items() <= quantree.KMeans().get_params().items()
+
+
+@pytest.mark.parametrize("max_iter", [1, 3, 19])
+def test_few_iterations_are_those_of_scikit_learn(max_iter):
+    ours, theirs = (
+        kind(5, init=BLOBS[:5], max_iter=max_iter).fit(BLOBS)
+        for kind in (quantree.KMeans, cluster.KMeans)
+    )
+    assert_allclose(ours.cluster_centers_, theirs.cluster_centers_, atol=1e-12)
+    assert_allclose(ours.transform(BLOBS), theirs.transform(BLOBS))
+    assert_array_equal(ours.labels_, theirs.labels_)
+    assert ours.n_iter_ == theirs.n_iter_
+
+
+@pytest.mark.parametrize("init", ["k-means++", "random", lambda X, k, random_state: X[:k].copy()])
+def test_every_init_does_as_well_as_scikit_learn(init):
+    ours, theirs = (
+        kind(5, init=init, n_init=10, tol=0, algorithm="elkan", random_state=0).fit(BLOBS)
+        for kind in (quantree.KMeans, cluster.KMeans)
+    )
+    assert ours.inertia_ <= theirs.inertia_ * 1.001
+    means = [BLOBS[ours.labels_ == i].mean(axis=0) for i in range(5)]
+    assert_allclose(ours.cluster_centers_, means, atol=1e-12)
+
+
+def test_sparse_data_is_made_dense_or_refused_with_its_size():
+    model = quantree.KMeans(3, random_state=0)
+    assert model.fit(sparse.csc_array(BLOBS)).inertia_ == model.fit(BLOBS).inertia_
+    with pytest.raises(ValueError, match=r"\(5000000, 60000\) would need 2400.0 GB"):
+        model.fit(sparse.csr_array((5_000_000, 60_000)))
+    with pytest.raises(ValueError, match="masked"):
+        model.fit(np.ma.masked_less(BLOBS, 0))
+
+
+def test_a_model_of_the_first_release_fits_again():
+    stored = Path(__file__).parents[1] / "compatibility" / "v0.1" / "kmeans.pickle"
+    model = pickle.loads(stored.read_bytes()).set_params(n_clusters=1)
+    assert model.fit([[0], [4]]).inertia_ == 8 and "KMeans" in repr(model)
 
 
 def test_too_few_distinct_rows():

@@ -4,6 +4,7 @@
 #include "quantree/io/files.hpp"
 #include "quantree/io/process_files.hpp"
 #include "quantree/nns/backends.hpp"
+#include "quantree/nns/metric_index.hpp"
 #include "quantree/quantization/laws.hpp"
 #include "quantree/quantization/optimize.hpp"
 #include "quantree/quantization/stopping.hpp"

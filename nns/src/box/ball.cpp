@@ -41,36 +41,6 @@ struct BallList : SiftsNothing {
   }
 };
 
-/// Counts a box that lies inside the ball without opening it.
-struct BallCount {
-  static constexpr bool kShrinks = false;
-  const box::Tree* tree;
-  double limit;
-  Size total;
-
-  template <Size D>
-  HWY_INLINE void sift(const Ruler<D>& ruler, const box::Node& node, const double* boxes,
-                       std::uint32_t lanes, Row& bounds) {
-    const std::uint32_t inside =
-        lanes & lanes_at_most(ruler.to_far_corners(boxes), hn::Set(Tag<double>(), limit));
-    std::int32_t sum = 0;
-    for (Size lane = 0; lane < kWidth; ++lane)
-      sum += node.count[lane] & -static_cast<std::int32_t>(inside >> lane & 1U);
-    total += sum;
-    bounds = keep_lanes(bounds, ~inside);
-  }
-
-  template <Size D>
-  HWY_INLINE void scan(const Ruler<D>& ruler, Size block, Size count) {
-    const double* points = tree->blocks.data() + block * ruler.dim() * kWidth;
-    const Doubles most = hn::Set(Tag<double>(), limit);
-    Size sum = 0;
-    for (Size i = 0; i < count; i += kWidth)
-      sum += std::popcount(lanes_at_most(ruler.to_points(points + i * ruler.dim()), most));
-    total += sum;
-  }
-};
-
 /// A limit that stays put needs no good start, so any queries can share a sweep.
 template <class Ball>
 void sweep_balls(const box::Tree& tree, Rows queries, Ball* balls) {

@@ -18,9 +18,9 @@ class BoxIndex : public Index {
   void find_within(std::span<const double> queries, double squared_radius,
                    std::span<std::vector<Neighbor>> found) const override;
 
- protected:
   [[nodiscard]] const box::Tree& tree() const { return tree_; }
 
+ protected:
   [[nodiscard]] Plan plan(std::span<const double> queries, Size k, int threads) const override;
 
   void find_nearest_within(std::span<const double> queries, Size k, double squared_radius,

@@ -31,8 +31,7 @@ struct Candidates {
 
   /// Adds the points within `limit`, among the blocks that hold the first `count` of a leaf. There
   /// must be room for those blocks whole.
-  template <Size D>
-  HWY_INLINE void add(const box::Tree& tree, const Ruler<D>& ruler, Size block, Size count,
+  HWY_INLINE void add(const box::Tree& tree, const auto& ruler, Size block, Size count,
                       double limit) {
     const hn::RebindToUnsigned<KeyTag> tag;
     const double* points = tree.blocks.data() + block * ruler.dim() * kWidth;
@@ -110,9 +109,7 @@ class Ranking {
     sort_keys(keys_, power);
 
     const std::int32_t* keys = keys_;
-    const auto key = [=](Size i) {
-      return keys[(i & ((Size{1} << power) - 1)) * kKeyLanes + (i >> power)];
-    };
+    const auto key = [=](Size i) HWY_ATTR { return sorted_key(keys, power, i); };
     const auto mask = static_cast<std::int32_t>(room - 1);
     std::int32_t* places = places_;
     std::int32_t before = key(0);

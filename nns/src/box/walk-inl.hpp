@@ -20,17 +20,51 @@ namespace quantree::HWY_NAMESPACE {
 //   itself, and set their bounds to infinity.
 
 struct SiftsNothing {
-  template <Size D>
-  static void sift(const Ruler<D>& /*ruler*/, const box::Node& /*node*/, const double* /*boxes*/,
+  static void sift(const auto& /*ruler*/, const box::Node& /*node*/, const double* /*boxes*/,
                    std::uint32_t /*lanes*/, Row& /*bounds*/) {}
 };
 
+/// Counts a box that lies inside the ball without opening it.
+struct BallCount {
+  static constexpr bool kShrinks = false;
+  const box::Tree* tree;
+  double limit;
+  Size total;
+
+  HWY_INLINE void sift(const auto& ruler, const box::Node& node, const double* boxes,
+                       std::uint32_t lanes, Row& bounds) {
+    const std::uint32_t inside =
+        lanes & lanes_at_most(ruler.to_far_corners(boxes), hn::Set(Tag<double>(), limit));
+    std::int32_t sum = 0;
+    for (Size lane = 0; lane < kWidth; ++lane)
+      sum += node.count[lane] & -static_cast<std::int32_t>(inside >> lane & 1U);
+    total += sum;
+    bounds = keep_lanes(bounds, ~inside);
+  }
+
+  HWY_INLINE void scan(const auto& ruler, Size block, Size count) {
+    const double* points = tree->blocks.data() + block * ruler.dim() * kWidth;
+    const Doubles most = hn::Set(Tag<double>(), limit);
+    Size sum = 0;
+    for (Size i = 0; i < count; i += kWidth)
+      sum += std::popcount(lanes_at_most(ruler.to_points(points + i * ruler.dim()), most));
+    total += sum;
+  }
+};
+
+/// Makes the ruler of a query. Another such class gives a path another metric.
+template <Size D>
+struct EuclideanRulers {
+  HWY_INLINE Ruler<D> operator()(const double* query, Size dim) const { return {query, dim}; }
+};
+
 /// The path of one query, nearest child first. It does not sift.
-template <Size D, class Visitor>
+template <Size D, class Visitor, class Rulers = EuclideanRulers<D>>
 class Walk {
  public:
-  HWY_INLINE Walk(const box::Tree& tree, const double* query, Visitor& visitor, box::Work& work)
-      : ruler_(query, tree.dim), tree_(tree), visitor_(visitor), work_(work) {}
+  HWY_INLINE Walk(const box::Tree& tree, const double* query, Visitor& visitor, box::Work& work,
+                  const Rulers& rulers = {})
+      : ruler_(rulers(query, tree.dim)), tree_(tree), visitor_(visitor), work_(work) {}
 
   HWY_INLINE void from(const box::Leaf& home) {
     prefetch(home.place.parent);
@@ -68,7 +102,7 @@ class Walk {
     }
   }
 
-  Ruler<D> ruler_;
+  std::invoke_result_t<Rulers, const double*, Size> ruler_;
   const box::Tree& tree_;
   Visitor& visitor_;
   box::Work& work_;
@@ -85,13 +119,13 @@ constexpr Packet first_queries(Size count) {
 /// The joint path of a packet of queries that lie near each other. At each node and leaf, a loop
 /// takes the queries that reach it. They share the mispredicted branches, which cost more than the
 /// arithmetic.
-template <Size D, class Visitor>
+template <Size D, class Visitor, class Rulers = EuclideanRulers<D>>
 class Sweep {
  public:
   /// `homes`, if given, has kPacket entries: the block of a leaf that each query has scanned.
   Sweep(const box::Tree& tree, Rows queries, Visitor* visitors,
-        const std::uint32_t* homes = nullptr)
-      : tree_(tree), queries_(queries), visitors_(visitors), homes_(homes) {}
+        const std::uint32_t* homes = nullptr, const Rulers& rulers = {})
+      : tree_(tree), queries_(queries), visitors_(visitors), homes_(homes), rulers_(rulers) {}
 
   HWY_NOINLINE void from(const box::Leaf& start, Packet packet) {
     for (box::Place place{start.place.parent, kWidth}; place.parent >= 0;
@@ -100,8 +134,8 @@ class Sweep {
   }
 
  private:
-  [[nodiscard]] HWY_INLINE Ruler<D> ruler(Size q) const {
-    return {queries_.data + q * dim_or<D>(queries_.dim), queries_.dim};
+  [[nodiscard]] HWY_INLINE auto ruler(Size q) const {
+    return rulers_(queries_.data + q * dim_or<D>(queries_.dim), queries_.dim);
   }
 
   HWY_NOINLINE void visit(Size number, std::uint32_t lanes, Packet packet) {
@@ -162,6 +196,7 @@ class Sweep {
   Rows queries_;
   Visitor* visitors_;
   const std::uint32_t* homes_;
+  Rulers rulers_;
 };
 
 /// Whether queries that start from these leaves share enough of their paths to repay a sweep.

@@ -128,6 +128,11 @@ inline void sort_keys(std::int32_t* keys, int power) {
   Bitonic<0>::sort(keys, vectors);
 }
 
+/// The key of this rank, after sort_keys.
+HWY_INLINE std::int32_t sorted_key(const std::int32_t* keys, int power, Size rank) {
+  return keys[(rank & ((Size{1} << power) - 1)) * kKeyLanes + (rank >> power)];
+}
+
 }  // namespace quantree::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

@@ -179,7 +179,7 @@ StopReason Run::go(const Stopwatch& watch) {
   return hurried_ ? StopReason::time_limit : *now_.ending;
 }
 
-Evaluation Run::finish(std::int32_t* labels) {
+Evaluation Run::finish(std::int32_t* labels, bool as_floats) {
   const auto& [source, options, assigner] = problem_;
   Size wanted = (now_.ending ? kMeasuring[options.effort] : kHurried).for_size(options.size);
   if (hurried_)
@@ -188,6 +188,7 @@ Evaluation Run::finish(std::int32_t* labels) {
     grow(assigner, source, options.size, options.seed, now_.points);
     optimizer_->salvage(now_.points, wanted);
   }
+  if (as_floats) now_.points = now_.points.cast<float>().cast<double>();
   // A power of two suits Sobol points.
   const auto samples = static_cast<Size>(std::bit_ceil(static_cast<std::size_t>(wanted)));
   const Data* data = source.offered_rows();

@@ -17,8 +17,9 @@ class Run {
 
   /// Takes steps until the method, the callback or the time limit stops it.
   StopReason go(const Stopwatch& watch);
-  /// Measures the grid, after a repair if the run was cut short. `labels` is as for measure().
-  Evaluation finish(std::int32_t* labels);
+  /// Measures the grid, after a repair if the run was cut short. `labels` is as for measure(), and
+  /// `as_floats` rounds the points first.
+  Evaluation finish(std::int32_t* labels, bool as_floats);
 
  private:
   void resume(SavedRun saved);

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "output_file.hpp"
+#include "quantree/io/files.hpp"
+#include "stopwatch.hpp"
+
+namespace quantree {
+
+/// Makes a run resume from the file if that exists. If the run has a callback, it also saves itself
+/// there: now and then, at its end, and when the callback stops it or throws. Without a file, the
+/// run may instead fit its schedule to a time limit.
+inline void keep_checkpoint(const std::filesystem::path& file, OptimizeOptions& options) {
+  /// Seconds: the work that a kill can lose, against the time spent saving.
+  constexpr double kInterval = 1;
+  options.fit_to_time_limit = file.empty();
+  if (file.empty()) return;
+  if (std::filesystem::exists(file)) options.resume = read_checkpoint(file);
+  if (!options.callback) return;
+  check_writable(file);
+  options.callback = [file, inner = options.callback,
+                      unsaved = Stopwatch()](const Progress& progress) mutable {
+    bool go_on = false;
+    try {
+      go_on = inner(progress);
+    } catch (...) {
+      write_checkpoint(progress.checkpoint, file);
+      throw;
+    }
+    if (!go_on || progress.last || unsaved.seconds() > kInterval) {
+      write_checkpoint(progress.checkpoint, file);
+      unsaved = {};
+    }
+    return go_on;
+  };
+}
+
+}  // namespace quantree

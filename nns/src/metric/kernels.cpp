@@ -1,0 +1,263 @@
+#include "metric/kernels.hpp"
+
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "metric/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "box/candidates-inl.hpp"
+#include "box/walk-inl.hpp"
+#include "metric/norm_ruler-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+namespace {
+
+using Numbers = std::array<double, kWidth>;
+
+HWY_INLINE Numbers numbers_of(const Row& row) {
+  Numbers numbers;  // NOLINT(*-member-init)
+  for (Size v = 0; v < kWidth / kStep; ++v) hn::StoreU(row[v], Tag<double>(), &numbers[v * kStep]);
+  return numbers;
+}
+
+struct HeapOfNearest : SiftsNothing {
+  static constexpr bool kShrinks = true;
+  const box::Tree* tree;
+  NearestK* best;
+  /// No more of a pile can win.
+  Size most_of_a_leaf;
+  double limit;
+
+  HWY_INLINE void scan(const auto& ruler, Size block, Size count) {
+    for (const Size end = block + ceil_div(std::min(count, most_of_a_leaf), kWidth); block < end;
+         ++block) {
+      const Row row = ruler.to_points(tree->block(block));
+      for (std::uint32_t lanes = ~0U;
+           (lanes &= lanes_at_most(row, hn::Set(Tag<double>(), limit))) != 0;) {
+        const int lane = nearest_of(row, lanes);
+        lanes &= ~(1U << lane);
+        best->offer({numbers_of(row)[lane], tree->rows[block * kWidth + lane]});
+        limit = std::min(limit, best->bound());
+      }
+    }
+  }
+};
+
+struct SlotList : SiftsNothing {
+  static constexpr bool kShrinks = false;
+  const box::Tree* tree = nullptr;
+  double limit = 0;
+  Candidates found{};
+  std::vector<std::uint32_t> memory;
+
+  HWY_INLINE void scan(const auto& ruler, Size block, Size count) {
+    if (found.size + count + kWidth > std::ssize(memory))
+      found.slots = at_least(memory, 2 * (found.size + count) + 256);
+    found.add(*tree, ruler, block, count, limit);
+  }
+};
+
+template <class Ball>
+void sweep_by(Norm norm, const box::Tree& tree, Rows packet, Ball* balls) {
+  with_rulers(norm, [&]<class Rulers>(const Rulers& rulers) HWY_ATTR {
+    Sweep<0, Ball, Rulers>(tree, packet, balls, nullptr, rulers)
+        .from(tree.leaves[tree.locator.leaf_of(packet[0])], first_queries(packet.count));
+  });
+}
+
+/// Sorts the pairs of queries and points into bins. A box that falls in one bin is not opened. Each
+/// lane has its own sums, so that every instruction set adds in the same order.
+class PairTally {
+ public:
+  PairTally(const box::Tree& tree, const box::Weights& weights, std::span<const double> limits)
+      : tree_(tree), weights_(weights), limits_(limits), sums_((limits.size() + 1) * kWidth) {}
+
+  /// The pairs under the node are known to lie in the bins from `first` to `last`.
+  template <class AnyRuler>
+  HWY_NOINLINE void visit(const AnyRuler& ruler, double weight, Size number, Size first,
+                          Size last) {
+    const box::Node& node = tree_.nodes[number];
+    const Row bounds = ruler.to_boxes(tree_.boxes_of(number));
+    const Numbers near = numbers_of(bounds);
+    const Numbers far = numbers_of(ruler.to_far_corners(tree_.boxes_of(number)));
+    for (std::uint32_t lanes = lanes_at_most(bounds, hn::Set(Tag<double>(), limits_.back()));
+         lanes != 0; lanes &= lanes - 1) {
+      const int lane = std::countr_zero(lanes);
+      const Size low = bin_of(near[lane], first, last);
+      const Size high = bin_of(far[lane], first, last);
+      if (low == high) {
+        sums_[low * kWidth + lane] += weight * weights_.children[number][lane];
+      } else if ((node.leaves >> lane & 1U) == 0) {
+        visit(ruler, weight, node.child[lane], low, high);
+      } else {
+        for (Size b = 0; b < ceil_div(node.count[lane], kWidth); ++b) {
+          const Size block = node.child[lane] + b;
+          add(ruler.to_points(tree_.block(block)), weight, block, low, high);
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] double sum(Size bin) const {
+    return std::accumulate(&sums_[bin * kWidth], &sums_[(bin + 1) * kWidth], 0.0);
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Size bin_of(double power, Size first, Size last) const {
+    for (Size left = last - first; left > 0; left /= 2)  // Without a branch to mispredict.
+      first += limits_[first + left / 2] < power ? left - left / 2 : 0;
+    return first;
+  }
+
+  HWY_INLINE void add(const Row& powers, double weight, Size block, Size first, Size last) {
+    constexpr Size kMostCompared = 24;
+    const Tag<double> tag;
+    const double* weights = &weights_.slots[block * kWidth];
+    if (last - first > kMostCompared) {
+      const Numbers each = numbers_of(powers);
+      for (Size lane = 0; lane < kWidth; ++lane)
+        sums_[bin_of(each[lane], first, last) * kWidth + lane] += weight * weights[lane];
+      return;
+    }
+    for (Size v = 0; v < kWidth / kStep; ++v) {
+      Doubles left = hn::Mul(hn::Set(tag, weight), hn::Load(tag, weights + v * kStep));
+      double* sum = &sums_[first * kWidth + v * kStep];
+      for (Size bin = first; bin < last; ++bin, sum += kWidth) {
+        const auto inside = hn::Le(powers[v], hn::Set(tag, limits_[bin]));
+        hn::Store(hn::Add(hn::Load(tag, sum), hn::IfThenElseZero(inside, left)), tag, sum);
+        left = hn::IfThenZeroElse(inside, left);
+      }
+      hn::Store(hn::Add(hn::Load(tag, sum), left), tag, sum);
+    }
+  }
+
+  const box::Tree& tree_;
+  const box::Weights& weights_;
+  std::span<const double> limits_;
+  /// With one more bin, for the pairs beyond the last limit.
+  AlignedVector<double> sums_;
+};
+
+}  // namespace
+
+void nearest_by_norm(Norm norm, const box::Tree& tree, Rows queries, double limit,
+                     const NearestOutput& output) {
+  NearestK best(output.k);
+  box::Work work;
+  with_rulers(norm, [&]<class Rulers>(const Rulers& rulers) HWY_ATTR {
+    for (Size q = 0; q < queries.count; ++q) {
+      HeapOfNearest heap{{}, &tree, &best, std::max(output.k, tree.leaf_size), limit};
+      Walk<0, HeapOfNearest, Rulers>(tree, queries[q], heap, work, rulers)
+          .from(tree.leaves[tree.locator.leaf_of(queries[q])]);
+      best.flush(output, q);
+    }
+  });
+  std::ranges::replace(span_of(output.indices, queries.count * output.k), kNoNeighbor.index,
+                       kMissing.index);
+}
+
+void list_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* limits,
+                  const std::int32_t* after, const box::RowSink& sink) {
+  std::array<SlotList, kPacket> balls;
+  AlignedVector<std::int32_t> keys;
+  std::vector<std::int32_t> rows;
+  for (Size first = 0; first < queries.count; first += kPacket) {
+    const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
+    for (Size q = 0; q < packet.count; ++q) {
+      balls[q].tree = &tree;
+      balls[q].limit = limits[first + q];
+      balls[q].found.size = 0;
+    }
+    sweep_by(norm, tree, packet, balls.data());
+    for (Size q = 0; q < packet.count; ++q) {
+      const Candidates found = balls[q].found;
+      at_least(keys, Ranking::room_for(found.size));
+      Size count = 0;
+      for (const std::uint32_t slot : span_of(found.slots, found.size)) {
+        keys[count] = tree.rows[slot];
+        count += tree.rows[slot] > after[first + q] ? 1 : 0;
+      }
+      const Size room = Ranking::room_for(count);
+      const int power = std::countr_zero(static_cast<std::uint64_t>(room / kKeyLanes));
+      std::fill(keys.data() + count, keys.data() + room, std::numeric_limits<std::int32_t>::max());
+      if (count > 1) sort_keys(keys.data(), power);
+      at_least(rows, room);
+      for (Size i = 0; i < count; ++i) rows[i] = sorted_key(keys.data(), power, i);
+      sink(first + q, span_of(rows.data(), count));
+    }
+  }
+}
+
+void count_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* limits,
+                   Size* counts) {
+  std::array<BallCount, kPacket> balls{};
+  for (Size first = 0; first < queries.count; first += kPacket) {
+    const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
+    for (Size q = 0; q < packet.count; ++q) balls[q] = {&tree, limits[first + q], 0};
+    sweep_by(norm, tree, packet, balls.data());
+    for (Size q = 0; q < packet.count; ++q) counts[first + q] = balls[q].total;
+  }
+}
+
+void tally_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* query_weights,
+                   const box::Weights& weights, std::span<const double> limits, double* bins) {
+  PairTally tally(tree, weights, limits);
+  with_rulers(norm, [&](const auto& rulers) HWY_ATTR {
+    for (Size q = 0; q < queries.count; ++q) {
+      tally.visit(rulers(queries[q], tree.dim), query_weights[q], std::ssize(tree.nodes) - 1, 0,
+                  std::ssize(limits));
+    }
+  });
+  for (Size bin = 0; bin < std::ssize(limits); ++bin) bins[bin] = tally.sum(bin);
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quantree {
+
+HWY_EXPORT(nearest_by_norm);
+HWY_EXPORT(list_by_norm);
+HWY_EXPORT(count_by_norm);
+HWY_EXPORT(tally_by_norm);
+
+box::Weights::Weights(const Tree& tree, std::span<const double> of_rows)
+    : children(tree.nodes.size()) {
+  const Leaf& last = tree.leaves.back();
+  slots.resize((last.block + ceil_div(last.count, kWidth)) * kWidth);
+  for (const auto& [block, count, place] : tree.leaves) {
+    for (Size slot = block * kWidth; slot < block * kWidth + count; ++slot) {
+      slots[slot] = of_rows.empty() ? 1 : of_rows[tree.rows[slot]];
+      children[place.parent][place.lane] += slots[slot];
+    }
+  }
+  for (Size node = 0; node + 1 < std::ssize(tree.nodes); ++node) {
+    const auto [parent, lane] = tree.nodes[node].place;
+    children[parent][lane] = std::accumulate(children[node].begin(), children[node].end(), 0.0);
+  }
+}
+
+void box::nearest_by(Norm norm, const Tree& tree, Rows queries, double limit,
+                     const NearestOutput& output) {
+  HWY_DYNAMIC_DISPATCH(nearest_by_norm)(norm, tree, queries, limit, output);
+}
+
+void box::list_by(Norm norm, const Tree& tree, Rows queries, const double* limits,
+                  const std::int32_t* after, const RowSink& sink) {
+  HWY_DYNAMIC_DISPATCH(list_by_norm)(norm, tree, queries, limits, after, sink);
+}
+
+void box::count_by(Norm norm, const Tree& tree, Rows queries, const double* limits, Size* counts) {
+  HWY_DYNAMIC_DISPATCH(count_by_norm)(norm, tree, queries, limits, counts);
+}
+
+void box::tally_by(Norm norm, const Tree& tree, Rows queries, const double* query_weights,
+                   const Weights& weights, std::span<const double> limits, double* bins) {
+  HWY_DYNAMIC_DISPATCH(tally_by_norm)(norm, tree, queries, query_weights, weights, limits, bins);
+}
+
+}  // namespace quantree
+#endif

@@ -1,0 +1,116 @@
+// Distances under any Norm. Highway includes this file once per SIMD target.
+#if defined(QUANTREE_NORM_RULER_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef QUANTREE_NORM_RULER_INL
+#undef QUANTREE_NORM_RULER_INL
+#else
+#define QUANTREE_NORM_RULER_INL
+#endif
+
+#include "box/ruler-inl.hpp"
+#include "metric/norm.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quantree::HWY_NAMESPACE {
+
+enum class Terms { gaps, squares, powers, largest };
+
+/// A Ruler for any Norm. If the plain gaps to a box's points lie from `near` to `far`, the periodic
+/// ones lie from min(near, period - far) to min(far, period - near), also when rounded. The size of
+/// the difference is taken only to keep an unused lane at infinity.
+template <Terms kTerms>
+class NormRuler {
+ public:
+  HWY_INLINE NormRuler(Norm norm, const double* query, Size dim)
+      : norm_(norm), query_(query), dim_(dim) {}
+
+  [[nodiscard]] HWY_INLINE Size dim() const { return dim_; }
+
+  [[nodiscard]] HWY_INLINE Row to_points(const double* block) const {
+    return combine(block, kWidth, 0, [](Doubles q, const double* x) HWY_ATTR {
+      const Doubles gap = hn::Abs(hn::Sub(q, hn::Load(Tag<double>(), x)));
+      return Gaps{gap, gap};
+    });
+  }
+
+  [[nodiscard]] HWY_INLINE Row to_boxes(const double* boxes) const {
+    return combine(boxes, 2 * kWidth, -1, [](Doubles q, const double* ends) HWY_ATTR {
+      return Gaps{near(q, ends), far(q, ends)};
+    });
+  }
+
+  [[nodiscard]] HWY_INLINE Row to_far_corners(const double* boxes) const {
+    return combine(boxes, 2 * kWidth, 1, [](Doubles q, const double* ends) HWY_ATTR {
+      return Gaps{far(q, ends), near(q, ends)};
+    });
+  }
+
+ private:
+  struct Gaps {
+    Doubles straight;
+    Doubles around;  ///< What is taken from the period.
+  };
+
+  static HWY_INLINE Doubles near(Doubles q, const double* ends) {
+    const Tag<double> tag;
+    return hn::Abs(
+        hn::Sub(q, hn::Min(hn::Max(q, hn::Load(tag, ends)), hn::Load(tag, ends + kWidth))));
+  }
+  static HWY_INLINE Doubles far(Doubles q, const double* ends) {
+    const Tag<double> tag;
+    return hn::Max(hn::Sub(q, hn::Load(tag, ends)), hn::Sub(hn::Load(tag, ends + kWidth), q));
+  }
+
+  /// pow may be out by an ulp, and so reverse an order. A bound is moved to its safe `side`.
+  [[nodiscard]] HWY_INLINE Doubles powers_of(Doubles gaps, double side) const {
+    alignas(64) std::array<double, kStep> lanes{};
+    hn::Store(gaps, Tag<double>(), lanes.data());
+    for (double& x : lanes) x = std::pow(x, norm_.p) * (1 + side * 0x1p-50) + side * 0x1p-1020;
+    return hn::Load(Tag<double>(), lanes.data());
+  }
+
+  template <class Measure>
+  HWY_INLINE Row combine(const double* values, Size stride, double side,
+                         const Measure& measure) const {
+    const Tag<double> tag;
+    Row totals;
+    for (Doubles& total : totals) total = hn::Zero(tag);
+    for (Size j = 0; j < dim_; ++j, values += stride) {
+      for (Size v = 0; v < kWidth / kStep; ++v) {
+        const Gaps gaps = measure(hn::Set(tag, query_[j]), values + v * kStep);
+        Doubles term = gaps.straight;
+        if (norm_.periods != nullptr)
+          term = hn::Min(term, hn::Abs(hn::Sub(hn::Set(tag, norm_.periods[j]), gaps.around)));
+        if constexpr (kTerms == Terms::squares) term = hn::Mul(term, term);
+        if constexpr (kTerms == Terms::powers) term = powers_of(term, side);
+        totals[v] = kTerms == Terms::largest ? hn::Max(totals[v], term) : hn::Add(totals[v], term);
+      }
+    }
+    return totals;
+  }
+
+  Norm norm_;
+  const double* query_;
+  Size dim_;
+};
+
+template <Terms kTerms>
+struct NormRulers {
+  Norm norm;
+  HWY_INLINE NormRuler<kTerms> operator()(const double* query, Size dim) const {
+    return {norm, query, dim};
+  }
+};
+
+/// Calls body(rulers) with those of the norm.
+template <class Body>
+void with_rulers(Norm norm, const Body& body) {
+  if (norm.p == 1) return body(NormRulers<Terms::gaps>{norm});
+  if (norm.p == 2) return body(NormRulers<Terms::squares>{norm});
+  if (std::isinf(norm.p)) return body(NormRulers<Terms::largest>{norm});
+  body(NormRulers<Terms::powers>{norm});
+}
+
+}  // namespace quantree::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

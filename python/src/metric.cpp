@@ -1,0 +1,153 @@
+// What quantree.KDTree needs: the searches of a MetricIndex, as the containers of Python.
+
+#include <nanobind/stl/pair.h>
+
+#include "binding.hpp"
+#include "checks.hpp"
+#include "quantree/nns/metric_index.hpp"
+
+namespace quantree {
+namespace {
+
+using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Integers = Eigen::VectorX<std::int64_t>;
+
+std::span<const double> span_over(const Numbers& numbers) {
+  return {numbers.data(), numbers.size()};
+}
+
+nb::object owned(PyObject* object) {
+  if (object == nullptr) throw nb::python_error();
+  return nb::steal(object);
+}
+
+/// Makes the objects of a long result. Each index becomes one integer, however often it comes, and
+/// the garbage collector rests, as it would scan the growing result again and again.
+class Maker {
+ public:
+  Maker(const IndexLists& lists, Size points, double bytes_each)
+      : kept_(std::ssize(lists.indices) > points ? points : 0) {
+    check_memory(bytes_each * static_cast<double>(lists.indices.size()), "the result");
+    collecting_ = PyGC_Disable() != 0;
+  }
+  ~Maker() {
+    if (collecting_) PyGC_Enable();
+  }
+  Maker(const Maker&) = delete;
+  Maker& operator=(const Maker&) = delete;
+
+  /// A new reference.
+  PyObject* integer(Size value) {
+    if (kept_.empty()) return owned(PyLong_FromSsize_t(value)).release().ptr();
+    if (!kept_[value].is_valid()) kept_[value] = owned(PyLong_FromSsize_t(value));
+    return kept_[value].inc_ref().ptr();
+  }
+
+ private:
+  std::vector<nb::object> kept_;
+  bool collecting_ = false;
+};
+
+nb::object as_lists(const IndexLists& lists, Size points) {
+  Maker maker(lists, points, 8);
+  nb::object all = owned(PyList_New(std::ssize(lists.offsets) - 1));
+  for (Size q = 0; q + 1 < std::ssize(lists.offsets); ++q) {
+    const Size first = lists.offsets[q];
+    PyObject* list = owned(PyList_New(lists.offsets[q + 1] - first)).release().ptr();
+    PyList_SET_ITEM(all.ptr(), q, list);
+    for (Size i = first; i < lists.offsets[q + 1]; ++i)
+      PyList_SET_ITEM(list, i - first, maker.integer(lists.indices[i]));
+  }
+  return all;
+}
+
+nb::object as_set_of_pairs(const IndexLists& lists, Size points) {
+  Maker maker(lists, points, 100);
+  nb::set all;
+  for (Size q = 0; q + 1 < std::ssize(lists.offsets); ++q) {
+    for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i) {
+      const nb::object pair = owned(PyTuple_New(2));
+      PyTuple_SET_ITEM(pair.ptr(), 0, maker.integer(q));
+      PyTuple_SET_ITEM(pair.ptr(), 1, maker.integer(lists.indices[i]));
+      PyObject_GC_UnTrack(pair.ptr());  // Two integers are part of no cycle.
+      all.add(pair);
+    }
+  }
+  return all;
+}
+
+/// A row for each entry: its query and its point.
+Matrix<std::int64_t> as_pairs(const IndexLists& lists) {
+  Matrix<std::int64_t> pairs(lists.indices.size(), 2);
+  for (Size q = 0; q + 1 < std::ssize(lists.offsets); ++q) {
+    for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i)
+      pairs.row(i) << q, lists.indices[i];
+  }
+  return pairs;
+}
+
+/// As SciPy has it: only points nearer than the bound count, and a missing one has the index n.
+auto nearest_below(const MetricIndex& index, const PointsRef& queries, Size k, double bound,
+                   double p, int threads) {
+  MetricNeighbors found = index.nearest(queries, k, {p, threads}, std::max(bound, 0.0));
+  Matrix<std::int64_t> indices(queries.rows(), k);
+  const Size size = index.points().rows();
+  for (Size i = 0; i < indices.size(); ++i) {
+    double& distance = found.distances.data()[i];
+    indices.data()[i] = distance < bound ? found.indices.data()[i] : size;
+    distance = distance < bound ? distance : std::numeric_limits<double>::infinity();
+  }
+  return std::pair(std::move(found.distances), std::move(indices));
+}
+
+}  // namespace
+
+void bind_metric(nb::module_& module) {
+  nb::class_<IndexLists>(module, "IndexLists")
+      .def("lists", as_lists)
+      .def("set_of_pairs", as_set_of_pairs)
+      .def("pairs", as_pairs, WithoutGil());
+  nb::class_<MetricIndex>(module, "MetricIndex")
+      .def(nb::init<const PointsRef&, const Vector&, int>(), WithoutGil())
+      .def_prop_ro(
+          "points", [](const MetricIndex& index) { return PointsRef(index.points()); },
+          nb::rv_policy::reference_internal)
+      .def("nearest", nearest_below, WithoutGil())
+      .def(
+          "within",
+          [](const MetricIndex& index, const PointsRef& queries, const Numbers& radii, double p,
+             int threads) {
+            return index.within(queries, span_over(radii), {p, threads});
+          },
+          WithoutGil())
+      .def(
+          "count_within",
+          [](const MetricIndex& index, const PointsRef& queries, const Numbers& radii, double p,
+             int threads) {
+            const std::vector<Size> counts =
+                index.count_within(queries, span_over(radii), {p, threads});
+            return Integers(Integers::Map(counts.data(), queries.rows()));
+          },
+          WithoutGil())
+      .def(
+          "pairs_within",
+          [](const MetricIndex& index, double radius, double p, int threads) {
+            return index.pairs_within(radius, {p, threads});
+          },
+          WithoutGil())
+      .def(
+          "distances",
+          [](const MetricIndex& index, const PointsRef& queries, const IndexLists& lists,
+             double p) { return index.distances(queries, lists, {p}); },
+          WithoutGil())
+      .def(
+          "count_pairs",
+          [](const MetricIndex& index, const PointsRef& queries, const Numbers& radii, double p,
+             int threads, const Numbers& query_weights, const Numbers& point_weights) {
+            return index.count_pairs(queries, span_over(radii), {p, threads},
+                                     span_over(query_weights), span_over(point_weights));
+          },
+          WithoutGil());
+}
+
+}  // namespace quantree

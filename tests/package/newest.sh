@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# newest.sh [g++|clang++]: builds and tests with conda-forge's newest compilers and libraries.
+# Delete build-newest/ to get newer ones.
+set -euo pipefail
+source "$(dirname "${BASH_SOURCE[0]}")/conda.sh"
+
+prefix="$root/build-newest/prefix"
+conda_prefix "$prefix" "${conda_libraries[@]}" gxx clangxx cmake ninja gnuplot python pip
+PATH="$prefix/bin:$PATH"
+pip install --quiet -r "$root/scripts/requirements.txt"
+
+for compiler in ${1:-g++ clang++}; do
+  folder="$root/build-newest/$compiler"
+  cmake -S "$root" -B "$folder" -G Ninja -DCMAKE_CXX_COMPILER="$prefix/bin/$compiler" \
+    -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_SCAN_FOR_MODULES=OFF -DQUANTREE_INSTALL=OFF \
+    -DQUANTREE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$prefix/bin/python"
+  cmake --build "$folder" --parallel "$cores" -- -k 0
+  ctest --test-dir "$folder" --output-on-failure --parallel "$cores"
+done
