@@ -30,7 +30,7 @@ quantree_test(geometry shapes)
 quantree_test(nns automatic box exactness friends index metric)
 quantree_test(quantization
   anneal checkpoints evaluate exact kmeans laws methods offers optimize plane processes)
-quantree_test(io files fuzz_cases tables)
+quantree_test(io files fuzz_cases stored tables)
 quantree_test(plots plots)
 quantree_test(experiments bench)
 quantree_test(compatibility checkpoints_0_1 interface)

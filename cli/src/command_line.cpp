@@ -67,9 +67,9 @@ Settings parse(const Command& command, const std::vector<std::string>& arguments
     const std::string value = option.value.empty() ? "" : option.value[0];
     if (is_operand && (name.empty() || settings.has(name)))
       refuse("unexpected argument {}", quote(value));
-    if (settings.has(name)) refuse("--{} is given twice", name);
+    if (settings.has(name) && name != "data") refuse("--{} is given twice", name);
     if (!is_operand && value.starts_with("--")) refuse("--{} needs a value", name);
-    settings.set(name, value);
+    settings.has(name) ? settings.add(name, value) : settings.set(name, value);
   }
   if (!command.operand.empty() && !settings.has(std::string(command.operand)) &&
       !settings.has("help") && !settings.has("version")) {

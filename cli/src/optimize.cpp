@@ -25,7 +25,7 @@ void run_optimize(const Settings& settings, Console& console, RankGroup& group) 
   if (checkpoint == "-") refuse("--checkpoint needs a file");
   for (const OptionRow& row : optimize_flags()) {
     if (group.ranks() > 1 && row.holds == Holds::input &&
-        settings.text(std::string(row.name), "") == "-")
+        std::ranges::count(settings.texts(std::string(row.name)), "-") > 0)
       refuse("--{} needs a file, as the ranks cannot share standard input", row.name);
   }
   if (group.leads()) check_outputs(settings, optimize_flags());
@@ -47,15 +47,18 @@ void run_optimize(const Settings& settings, Console& console, RankGroup& group) 
   }
   if (group.leads()) catch_interrupt();
   const Result result = optimize(*source, options, shared ? &group : nullptr);
-  if (!group.leads()) return;
-  for (const std::string& warning : result.summary.warnings) console.warn(warning);
-
-  if (!output.empty()) write_grid(result.grid, output);
-  console.note(output.empty() ? "the grid was not saved: give -o FILE to keep it"
-                              : "wrote " + describe(output));
-  if (settings.has("labels")) {
-    write_labels(*source->offered_rows(), result.grid, options.index, settings.text("labels"));
+  if (group.leads()) {
+    for (const std::string& warning : result.summary.warnings) console.warn(warning);
+    if (!output.empty()) write_grid(result.grid, output);
+    console.note(output.empty() ? "the grid was not saved: give -o FILE to keep it"
+                                : "wrote " + describe(output));
   }
+  const int labelling = group.leads() && settings.has("labels") ? 1 : 0;
+  if ((shared ? group.greatest(labelling) : labelling) > 0) {
+    write_labels(*source->offered_rows(), result.grid, options.index, settings.text("labels", ""),
+                 shared ? &group : nullptr);
+  }
+  if (!group.leads()) return;
   Record record = record_of(*source, options, result);
   record.emplace_back("ranks", Size{shared ? group.ranks() : 1});
   console.result(record);

@@ -21,26 +21,26 @@ bool same_file(const fs::path& a, const fs::path& b) {
 
 void check_outputs(const Settings& settings, const OptionList& options,
                    const std::string& operand) {
-  std::vector<std::string> inputs{operand};
+  std::vector<std::string> used = settings.texts(operand);
   std::vector<std::string> outputs;
   for (const OptionRow& row : options) {
-    if (row.holds == Holds::input) inputs.emplace_back(row.name);
+    if (row.holds == Holds::input)
+      std::ranges::copy(settings.texts(std::string(row.name)), std::back_inserter(used));
     if (row.holds == Holds::output) outputs.emplace_back(row.name);
   }
-  const auto from_stdin = [&](const std::string& name) { return settings.text(name, "") == "-"; };
-  if (std::ranges::count_if(inputs, from_stdin) > 1) refuse("only one input can be standard input");
+  if (std::ranges::count(used, "-") > 1) refuse("only one input can be standard input");
   for (const std::string& output : outputs) {
     if (!settings.has(output)) continue;
     const fs::path path = settings.text(output);
     if (path == "-" && settings.has("json"))
       refuse("--json needs standard output, so --{} cannot use it", output);
     check_writable(path);
-    for (const std::string& other : inputs) {
-      if (same_file(path, from_stdin(other) ? "/dev/stdin" : file_of(settings.text(other, "")))) {
+    for (const std::string& other : used) {
+      if (same_file(path, other == "-" ? "/dev/stdin" : file_of(other))) {
         refuse("--{} would overwrite {}, which this command also uses", output, describe(path));
       }
     }
-    inputs.push_back(output);
+    used.push_back(path);
   }
 }
 

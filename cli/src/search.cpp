@@ -4,6 +4,7 @@
 #include "outputs.hpp"
 #include "quantree/io/files.hpp"
 #include "requests.hpp"
+#include "shared_search.hpp"
 
 namespace quantree {
 namespace {
@@ -29,7 +30,19 @@ void write_found(const std::vector<Size>& counts, const std::string& output) {
   write_counts(counts, output);
 }
 
-void run_search(const Settings& settings, Console& console) {
+/// Only the leader can read a pipe.
+bool can_share(const Settings& settings) {
+  const auto is_file = [&](const char* flag) {
+    std::error_code ignored;
+    return settings.text(flag, "-") != "-" &&
+           std::filesystem::is_regular_file(file_of(settings.text(flag)), ignored);
+  };
+  return is_file("points") && is_file("queries");
+}
+
+void run_search(const Settings& settings, Console& console, RankGroup& group) {
+  const bool shared = group.ranks() > 1 && group.greatest(can_share(settings) ? 0 : 1) == 0;
+  if (!shared && !group.leads()) return;
   const double radius = checked_radius(settings);
   const bool counting = settings.has("count");
   const bool pairing = settings.has("pairs");
@@ -40,38 +53,44 @@ void run_search(const Settings& settings, Console& console) {
   if (listing && format_named_by(output).write_indices != nullptr)
     refuse("--radius writes CSV, not {}", extension_of(output));
   IndexOptions options = index_options(settings);
-  check_outputs(settings, search_command().flags);
+  if (group.leads()) check_outputs(settings, search_command().flags);
 
   const ReadOptions reading = request_of(settings, {Topic::search}, console.notes()).reading;
   const std::string queries_file = pairing ? "" : settings.text("queries");
   const Points points = read_points(settings.text("points"), reading);
   if (points.rows() == 0) refuse("{} has no points", describe(settings.text("points")));
-  if (const auto warning = underflow_warning(rows_of(points).flat())) console.warn(*warning);
+  if (const auto warning = underflow_warning(rows_of(points).flat()); warning && group.leads())
+    console.warn(*warning);
   const Points queries = pairing ? Points() : read_points(queries_file, reading);
-  options.expected_queries = (pairing ? points : queries).rows();
+  const Size first = shared ? first_share(queries.rows(), group.rank(), group.ranks()) : 0;
+  const Size end =
+      shared ? first_share(queries.rows(), group.rank() + 1, group.ranks()) : queries.rows();
+  const PointsRef own = queries.middleRows(first, end - first);
+  options.expected_queries = pairing ? points.rows() : own.rows();
 
   const Stopwatch building;
   const auto index = make_index(points, options);
   const double build_seconds = building.seconds();
   const Stopwatch querying;
   double query_seconds = 0;
-  const auto keep = [&](const auto& found) {
+  const auto keep = [&](auto found) {
+    if (shared) join_answers(group, found);
     query_seconds = querying.seconds();
-    if (!output.empty()) write_found(found, output);
+    if (!output.empty() && group.leads()) write_found(found, output);
   };
   if (pairing) {
     keep(index->pairs_within(radius, options.threads));
   } else if (counting) {
-    keep(index->count_within(queries, radius, options.threads));
+    keep(index->count_within(own, radius, options.threads));
   } else if (listing) {
-    keep(index->within_flat(queries, radius, options.threads));
+    keep(index->within_flat(own, radius, options.threads));
   } else {
-    keep(index->nearest_within(queries, k, radius, options.threads));
+    keep(index->nearest_within(own, k, radius, options.threads));
   }
-  if (output == "-") return;
+  if (output == "-" || !group.leads()) return;
   console.result({{"backend", index->name()},
                   {"points", points.rows()},
-                  {"queries", options.expected_queries},
+                  {"queries", (pairing ? points : queries).rows()},
                   {"dim", points.cols()},
                   {"build_seconds", build_seconds},
                   {"query_seconds", query_seconds}});
@@ -89,6 +108,7 @@ Command search_command() {
           "  quantree search --points shops.csv --queries homes.csv -k 3\n"
           "  quantree search --points shops.csv --queries homes.csv --radius 2.5 -o near.csv\n"
           "  quantree search --points atoms.npy --pairs --radius 1.8 -o bonds.csv\n",
+          nullptr,
           run_search};
 }
 

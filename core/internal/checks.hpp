@@ -35,7 +35,7 @@ void check_size(Size size, Size dim, std::string_view what);
 bool in_range(std::span<const double> values);
 
 /// Refuses a coordinate that is not in_range, naming its row and column from 1.
-void check_coordinates(Rows rows, std::string_view what);
+void check_coordinates(Rows rows, std::string_view what, Size rows_before = 0);
 void check_coordinates(std::span<const float> values, Size dim, std::string_view what);
 
 /// A warning, if the values are so small that their squares lose digits or vanish.

@@ -42,10 +42,11 @@ bool in_range(std::span<const double> values) {
   return (borrows & kSign) == 0;
 }
 
-void check_coordinates(Rows rows, std::string_view what) {
+void check_coordinates(Rows rows, std::string_view what, Size rows_before) {
   if (in_range(rows.flat())) return;
   for (Size i = 0; i < rows.count * rows.dim; ++i) {
-    if (!in_range(span_of(rows.data + i, 1))) refuse_coordinate(i, rows.dim, rows.data[i], what);
+    if (!in_range(span_of(rows.data + i, 1)))
+      refuse_coordinate(rows_before * rows.dim + i, rows.dim, rows.data[i], what);
   }
 }
 

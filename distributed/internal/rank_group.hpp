@@ -23,7 +23,8 @@ class RankGroup final : public Reducer {
   RankGroup();
   ~RankGroup() override;
 
-  /// Joins the job, if there is one. Throws Error if this build cannot.
+  /// Joins the job, if there is one. Throws Error if this build cannot, or if the launcher and MPI
+  /// disagree on its size.
   void join();
 
   [[nodiscard]] int rank() const override;
@@ -33,6 +34,12 @@ class RankGroup final : public Reducer {
 
   std::int64_t greatest(std::int64_t value) override;
   void gather(std::span<double> numbers, Size items) override;
+  void hand_to_leader(int from, std::vector<std::int32_t>& values) override;
+  /// Rank 0's `values` become those of all ranks, one rank's after another's.
+  template <class T>
+  void join_at_leader(std::vector<T>& values) {
+    for (int from = 1; from < ranks(); ++from) append_at_leader(from, values);
+  }
   /// Waits for all ranks, and throws if one has failed.
   void meet() { greatest(0); }
 
@@ -45,6 +52,18 @@ class RankGroup final : public Reducer {
   Ending finish(Ending own);
 
  private:
+  template <class T>
+  void append_at_leader(int from, std::vector<T>& values) {
+    meet();  // A rank that has failed would never send, or receive.
+    if (rank() == from)
+      send(0, {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
+    if (!leads()) return;
+    const std::string bytes = receive(from);
+    const std::size_t before = values.size();
+    values.resize(before + bytes.size() / sizeof(T));
+    bytes.copy(reinterpret_cast<char*>(values.data() + before), bytes.size());
+  }
+
   std::int64_t exchange(std::int64_t value, bool failed);
 
   std::unique_ptr<Network> network_;

@@ -18,14 +18,23 @@ std::string_view variable(const char* name) {
   return value != nullptr ? value : "";
 }
 
-/// Whether mpirun, or srun with PMIx or PMI, started this process as one of several.
-bool is_one_of_several() {
-  if (variable("QUANTREE_MPI") == "0") return false;
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    const bool wired = !variable("PMIX_RANK").empty() || !variable("PMI_RANK").empty();
-    if (wired && !variable(name).empty()) return variable(name) != "1";
+/// The variable in which a launcher tells how many tasks it has started, or null. An mpirun within
+/// a Slurm job knows better than Slurm.
+const char* launcher_variable() {
+  for (const char* name :
+       {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (!variable(name).empty()) return name;
   }
-  return false;
+  return nullptr;
+}
+
+[[noreturn]] void refuse_launcher(const char* name) {
+  throw Error(fmt::format(
+      "the launcher started {} tasks ({}), but MPI sees each alone, so all would do the same work "
+      "and "
+      "write the same files: use srun --mpi=pmix, or the mpirun of the MPI that quantree was built "
+      "with, or set QUANTREE_MPI=0 for independent copies",
+      variable(name), name));
 }
 
 }  // namespace
@@ -42,7 +51,9 @@ int RankGroup::ranks() const {
 }
 
 void RankGroup::join() {
-  if (!is_one_of_several()) return;
+  const char* tasks = launcher_variable();
+  if (variable("QUANTREE_MPI") == "0" || tasks == nullptr || variable(tasks) == "1") return;
+  if (variable("PMIX_RANK").empty() && variable("PMI_RANK").empty()) refuse_launcher(tasks);
   const auto module =
       std::filesystem::read_symlink("/proc/self/exe").parent_path() / QUANTREE_MPI_MODULE;
   void* handle =
@@ -55,6 +66,7 @@ void RankGroup::join() {
                     dlerror()));
   }
   network_.reset(reinterpret_cast<decltype(&quantree_open_network)>(open)());
+  if (ranks() == 1) refuse_launcher(tasks);
 }
 
 std::int64_t RankGroup::exchange(std::int64_t value, bool failed) {
@@ -79,6 +91,11 @@ void RankGroup::gather(std::span<double> numbers, Size items) {
         static_cast<int>(first_share(items, r, ranks()) * (std::ssize(numbers) / items)));
   meet();
   network_->gather(numbers, starts);
+}
+
+void RankGroup::hand_to_leader(int from, std::vector<std::int32_t>& values) {
+  if (leads()) values.clear();
+  append_at_leader(from, values);
 }
 
 void RankGroup::send(int to, const std::string& message) {

@@ -23,6 +23,9 @@ struct Array {
   Vector weights{};
 };
 
+struct Records;
+class Reducer;
+
 /// A file format. Its own file makes the row, and format_table.cpp lists it. What it cannot do is
 /// null.
 struct FormatRow {
@@ -40,12 +43,15 @@ struct FormatRow {
   Array (*read_array)(Input&, const ReadOptions&, bool narrow) = nullptr;
   /// Opens the file that an archive holds.
   Input (*unpack)(Input) = nullptr;
+  /// Reads the header of a regular file. If the rest is records, returns their layout.
+  std::unique_ptr<Records> (*locate)(Input&, const ReadOptions&) = nullptr;
   /// The grid that a table holds, if its header or its file's name says that it has this format.
   std::optional<Grid> (*find_grid)(const Table&, const std::filesystem::path&) = nullptr;
   /// Refuses a name that promises another size or dimension.
   void (*check_name)(const std::filesystem::path&, Size size, Size dim) = nullptr;
   void (*write_grid)(const Grid&, OutputFile&) = nullptr;
-  /// Writes labels or indices, in a shape of one or two dimensions.
+  /// Writes labels or indices, in a shape of one or two dimensions. They may come in parts, of
+  /// which only the first has the shape.
   void (*write_indices)(std::span<const std::int32_t>, std::span<const Size> shape,
                         OutputFile&) = nullptr;
 
@@ -56,6 +62,13 @@ const std::vector<FormatRow>& format_table();
 
 /// The format that a file's name chooses, or else that of text tables.
 const FormatRow& format_named_by(const std::filesystem::path& path);
+
+/// The format that the first bytes of an input tell, or else its name.
+const FormatRow& format_of(Input& input);
+
+/// read_data, which also gives the names of the coordinates, if the file has any.
+Data read_named_data(const std::filesystem::path& path, const ReadOptions& options,
+                     std::vector<std::string>& names);
 
 /// Such as "*.csv, *.npy or *.grid".
 std::string grid_endings();
@@ -74,7 +87,15 @@ void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& pa
 void write_counts(std::span<const Size> counts, const std::filesystem::path& path);
 
 /// The cell of each row, in the format that the name chooses if it holds indices, or else CSV.
+/// The ranks of `reducer`, unless that is null, share the rows, and the leader writes.
 void write_labels(const Data& data, const Grid& grid, const IndexOptions& options,
-                  const std::filesystem::path& path);
+                  const std::filesystem::path& path, Reducer* reducer = nullptr);
+
+/// Whether to hold a table in memory. By default, only a small one is.
+enum class Load { automatic, yes, no };
+
+/// The rows of some files, one after another. Those in regular files of records may stay there, and
+/// are then read in blocks each time that they are needed.
+Data open_data(const std::vector<std::string>& paths, const ReadOptions& options, Load load);
 
 }  // namespace quantree

@@ -43,6 +43,10 @@ class Input {
   Size held(double enough);
   /// Goes to a byte counted from the start. A stream must have been held() whole, and not taken.
   void seek(Size offset);
+  /// The number of the next byte.
+  [[nodiscard]] Size position() const { return taken_; }
+  /// Reads from any place of a regular file, on any thread. Refuses one that has since shrunk.
+  void read_at(Size offset, std::span<char> bytes) const;
 
  private:
   std::filesystem::path path_;

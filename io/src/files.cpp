@@ -7,17 +7,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-const FormatRow& format_of(Input& input) {
-  constexpr Size kStart = Size{1} << 16;
-  for (const FormatRow& format : format_table()) {
-    if (format.marks != nullptr && format.marks(input.peek(kStart))) return format;
-  }
-  const FormatRow& format = format_named_by(input.path());
-  if (format.needs_mark)
-    refuse("{} does not start as a {} file does", input.name(), format.endings.at(0));
-  return format.marks != nullptr ? format_table().front() : format;
-}
-
 /// Returns read(input, format) for the file, or for what it holds if it is an archive.
 template <class Read>
 auto with_content(const fs::path& path, const Read& read) {
@@ -68,6 +57,12 @@ Points read_points(const fs::path& path, const ReadOptions& options) {
 }
 
 Data read_data(const fs::path& path, const ReadOptions& options) {
+  std::vector<std::string> names;
+  return read_named_data(path, options, names);
+}
+
+Data read_named_data(const fs::path& path, const ReadOptions& options,
+                     std::vector<std::string>& names) {
   return with_content(path, [&](Input& input, const FormatRow& format) {
     // Under another name, the content may be a grid.
     if (format.read_array != nullptr && format.names(input.path())) {
@@ -79,6 +74,7 @@ Data read_data(const fs::path& path, const ReadOptions& options) {
           array.values);
     }
     Table table = read_coordinates(input, format, options);
+    names = table.names;
     return data_of(std::move(table.values), std::move(table.weights), input.name());
   });
 }

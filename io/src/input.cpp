@@ -1,6 +1,7 @@
 #include "input.hpp"
 
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -106,6 +107,17 @@ Size Input::held(double enough) {
     check_memory(static_cast<double>(window), name_);
     const Size ahead = std::ssize(peek(window));
     if (ahead < window || static_cast<double>(ahead) >= enough) return ahead;
+  }
+}
+
+void Input::read_at(Size offset, std::span<char> bytes) const {
+  while (!bytes.empty()) {
+    const Size count = pread(fileno(file_.get()), bytes.data(), bytes.size(), offset);
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) refuse("cannot read {}: {}", name_, std::generic_category().message(errno));
+    if (count == 0) refuse("{} has shrunk while it was being read", name_);
+    bytes = bytes.subspan(count);
+    offset += count;
   }
 }
 

@@ -8,17 +8,29 @@ namespace {
 
 constexpr std::string_view kHeader = "query,index,squared_distance\n";
 
-void write_column(std::string_view name, std::span<const std::int32_t> values,
-                  const std::filesystem::path& path) {
-  OutputFile file(path);
-  if (const auto write = format_named_by(path).write_indices) {
-    write(values, std::array{std::ssize(values)}, file);
-  } else {
-    file.print("{}\n", name);
-    for (const std::int32_t value : values) file.print("{}\n", value);
+/// A file of one whole number for each of so many rows, which come in parts.
+class ColumnFile {
+ public:
+  ColumnFile(const std::filesystem::path& path, std::string_view name, Size rows)
+      : file_(path), format_(format_named_by(path)) {
+    if (format_.write_indices != nullptr) {
+      format_.write_indices({}, std::array{rows}, file_);
+    } else {
+      file_.print("{}\n", name);
+    }
   }
-  file.commit();
-}
+
+  void add(std::span<const std::int32_t> values) {
+    if (format_.write_indices != nullptr) return format_.write_indices(values, {}, file_);
+    for (const std::int32_t value : values) file_.print("{}\n", value);
+  }
+
+  void commit() { file_.commit(); }
+
+ private:
+  OutputFile file_;
+  const FormatRow& format_;
+};
 
 }  // namespace
 
@@ -49,13 +61,18 @@ void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& pa
 }
 
 void write_counts(std::span<const Size> counts, const std::filesystem::path& path) {
-  write_column("count", std::vector<std::int32_t>(counts.begin(), counts.end()), path);
+  ColumnFile file(path, "count", std::ssize(counts));
+  file.add(std::vector<std::int32_t>(counts.begin(), counts.end()));
+  file.commit();
 }
 
 void write_labels(const Data& data, const Grid& grid, const IndexOptions& options,
-                  const std::filesystem::path& path) {
-  const Labels found = label_rows(data, grid.points(), options);
-  write_column("label", span_of(found.cells.data(), found.cells.size()), path);
+                  const std::filesystem::path& path, Reducer* reducer) {
+  std::unique_ptr<ColumnFile> file;
+  if (reducer == nullptr || reducer->rank() == 0)
+    file = std::make_unique<ColumnFile>(path, "label", data.size());
+  stream_labels(data, grid.points(), options, reducer, [&](auto cells) { file->add(cells); });
+  if (file) file->commit();
 }
 
 }  // namespace quantree

@@ -24,6 +24,11 @@ def _coordinates(values: ArrayLike, name: str) -> Array:
     return real(values, name)
 
 
+def _widening(eps: float) -> float:
+    """Scripts give `eps` to keep the points of a lattice that rounding puts just past a radius."""
+    return 1 + min(max(eps, 0), 1e-12)
+
+
 def _weights(values: ArrayLike | None, count: int) -> Array:
     weights = vector(values, "weights")
     if values is not None and len(weights) != count:
@@ -34,9 +39,9 @@ def _weights(values: ArrayLike | None, count: int) -> Array:
 class KDTree:
     """Exact nearest-neighbour search, with the arguments and results of scipy.spatial.KDTree.
 
-    Ties go to the lowest index, and every list is sorted. `eps` is ignored, as an exact answer is
-    within any tolerance. `p` is Minkowski's, from 1 to infinity. `workers` is a number of threads,
-    or -1 for all. The tree may be queried from many threads at once.
+    Ties go to the lowest index, and every list is sorted. Answers are exact whatever `eps` is,
+    but it widens a radius by up to 1e-12, for rounding. `p` is Minkowski's, from 1 to infinity.
+    `workers` is a number of threads, or -1 for all. Many threads may query a tree at once.
 
     Args:
         data: One point per row. The search has a copy of its own.
@@ -184,6 +189,7 @@ class KDTree:
         queries, shape = self._queries(x)
         radii = np.array(r) if type(r) is float else real(r, "r")
         radii = (radii if radii.size == 1 else np.broadcast_to(radii, shape)).ravel()
+        radii = radii * _widening(eps) if eps else radii
         threads = threads_of(workers)
         if return_length:
             counts = self._index.count_within(queries, radii, p, threads)
@@ -198,7 +204,7 @@ class KDTree:
         self, other: "KDTree", r: float, p: float = 2.0, eps: float = 0.0, *, workers: int = 1
     ) -> list[list[int]]:
         """Return for each point of this tree the points of `other` at most `r` away."""
-        return self._near(self._index_of(other), r, p, workers).lists(other.n)
+        return self._near(self._index_of(other), r * _widening(eps), p, workers).lists(other.n)
 
     def query_pairs(
         self,
@@ -212,7 +218,7 @@ class KDTree:
         """Return the pairs (i, j) at most `r` apart, with i < j, as a "set" or an "ndarray"."""
         if output_type not in ("set", "ndarray"):
             raise ValueError(f'output_type must be "set" or "ndarray", not {output_type!r}')
-        lists = self._index.pairs_within(r, p, threads_of(workers))
+        lists = self._index.pairs_within(r * _widening(eps), p, threads_of(workers))
         return lists.set_of_pairs(self.n) if output_type == "set" else lists.pairs().view(np.intp)
 
     def count_neighbors(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "quantree/quantization/optimize.hpp"
+#include "reducer.hpp"
 
 namespace quantree {
 
@@ -11,6 +11,11 @@ struct Labels {
 };
 
 Labels label_rows(const Data& data, const Points& points, const IndexOptions& options);
+
+/// Gives the cells to `take` in parts, on the leading rank of `reducer` if that is not null.
+void stream_labels(const Data& data, const Points& points, const IndexOptions& options,
+                   Reducer* reducer,
+                   const std::function<void(std::span<const std::int32_t>)>& take);
 
 /// The centroids of the cells of the points. One without weight moves to split the worst cell, or
 /// is dropped if no cell has an error.

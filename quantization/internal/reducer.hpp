@@ -22,6 +22,9 @@ class Reducer {
   /// `numbers` holds `items` items of equal length. Each rank has filled its share of them, and
   /// leaves with all.
   virtual void gather(std::span<double> numbers, Size items) = 0;
+
+  /// Rank 0's `values` become those of another rank.
+  virtual void hand_to_leader(int from, std::vector<std::int32_t>& values) = 0;
 };
 
 /// The first of the items that are a rank's share. Its last is just before the next rank's first.

@@ -27,6 +27,14 @@ Labels label_rows(const Data& data, const Points& points, const IndexOptions& op
   return labels;
 }
 
+void stream_labels(const Data& data, const Points& points, const IndexOptions& options,
+                   Reducer* reducer,
+                   const std::function<void(std::span<const std::int32_t>)>& take) {
+  Assigner assigner(options, {}, options.threads, reducer);
+  assigner.set(points, data.size());
+  assigner.label(all_rows(data), take);
+}
+
 Points lloyd_step(const Data& data, Points points, int threads) {
   Assigner assigner({}, {}, threads);
   assigner.set(points, data.size());

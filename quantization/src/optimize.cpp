@@ -11,7 +11,7 @@ namespace {
 /// Ranks that read other files, or another checkpoint, would add up sums that do not belong
 /// together.
 void check_same_problem(const Source& source, const OptimizeOptions& settled, Reducer& reducer) {
-  std::uint64_t hash = Random(fingerprint(source, settled), settled.samples)();
+  std::uint64_t hash = Random(fingerprint(source, settled, nullptr), settled.samples)();
   hash = Random(hash, static_cast<std::uint64_t>(settled.method))();
   for (const auto& [name, value] : settled.resume ? settled.resume->contents() : SavedRun()) {
     if (const auto* count = std::get_if<std::int64_t>(&value)) hash = Random(hash, *count)();

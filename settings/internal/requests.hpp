@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "formats.hpp"
 #include "law_table.hpp"
 #include "process_table.hpp"
 #include "quantree/io/files.hpp"
@@ -25,6 +26,7 @@ struct Request {
   /// The dimension that the law's other options have, if any does.
   Size implied_dim = 0;
   ReadOptions reading;
+  Load load = Load::automatic;
   OptimizeOptions optimize;
   double horizon = 1;
   bool optimal_codebook = false;

@@ -36,6 +36,12 @@ std::optional<std::uint64_t> parse_whole(std::string_view text);
 class Settings {
  public:
   void set(const std::string& name, std::string value) { values_[name] = std::move(value); }
+  /// Gives a further value to an option that may come several times.
+  void add(const std::string& name, std::string value) {
+    further_[name].push_back(std::move(value));
+  }
+  /// All its values, in order.
+  [[nodiscard]] std::vector<std::string> texts(const std::string& name) const;
   /// Gives an option that names a file its content instead, as Python does.
   void set(const std::string& name, Points array) {
     values_[name] = "";
@@ -71,6 +77,7 @@ class Settings {
 
  private:
   std::map<std::string, std::string> values_;
+  std::map<std::string, std::vector<std::string>> further_;
   std::map<std::string, Points> arrays_;
 };
 

@@ -37,8 +37,8 @@ ReadOptions plain_reading(const Settings& settings, const Note& note) {
 std::unique_ptr<Source> make_source(const Settings& settings, const Note& note, Size default_dim) {
   if (settings.has("data")) {
     forbid_topic(settings, Topic::law, "--data");
-    return std::make_unique<Data>(
-        read_data(settings.text("data"), request_of(settings, {Topic::table}, note).reading));
+    const Request request = request_of(settings, {Topic::table}, note);
+    return std::make_unique<Data>(open_data(settings.texts("data"), request.reading, request.load));
   }
   if (!settings.has("distribution")) refuse("a source is required: give --distribution or --data");
   const bool reads = settings.has("start") || settings.has("covariance") || settings.has("GRID");

@@ -73,6 +73,14 @@ double Settings::number(const std::string& name, double fallback) const {
   return has(name) ? number(name) : fallback;
 }
 
+std::vector<std::string> Settings::texts(const std::string& name) const {
+  if (!has(name)) return {};
+  std::vector<std::string> all =
+      further_.contains(name) ? further_.at(name) : std::vector<std::string>();
+  all.insert(all.begin(), text(name));
+  return all;
+}
+
 std::vector<std::string> Settings::list(const std::string& name) const {
   std::vector<std::string> items;
   if (!has(name)) return items;

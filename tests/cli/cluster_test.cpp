@@ -1,4 +1,5 @@
 #include "program.hpp"
+#include "quantree/io/files.hpp"
 #include "result_table.hpp"
 
 using namespace quantree;
@@ -43,6 +44,55 @@ BOOST_AUTO_TEST_CASE(any_number_of_ranks_gives_the_same_bytes) {
       BOOST_CHECK_EQUAL(read("shared.csv"), read("alone.csv"));
     }
   }
+}
+
+BOOST_AUTO_TEST_CASE(ranks_share_a_table_that_stays_in_its_files) {
+  Random random(2);
+  for (const Size dim : {3, 17}) {
+    const Points rows = gaussian_points(60'000, dim, random);
+    write_grid(Grid(rows), "all.npy");
+    write_grid(Grid(rows.topRows(777)), "a.npy");
+    write_grid(Grid(rows.bottomRows(rows.rows() - 777)), "b.npy");
+    const std::string command = "optimize --size 50 --effort quick --threads 1 ";
+    json(command + "--data all.npy -o alone.csv --labels alone.npy --checkpoint run.ckpt");
+    for (const std::string resuming : {"", " --checkpoint run.ckpt"}) {
+      const Ending ending =
+          run(command + "--data a.npy --data b.npy --load no -o shared.csv --labels shared.npy" +
+                  resuming,
+              on(3));
+      BOOST_REQUIRE_MESSAGE(ending.status == 0, ending.err);
+      BOOST_CHECK(read("shared.csv") == read("alone.csv") &&
+                  read("shared.npy") == read("alone.npy"));
+    }
+    std::filesystem::remove("run.ckpt");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(ranks_share_the_trials_of_swap_and_the_queries_of_a_search) {
+  Random random(3);
+  std::ofstream("d.txt") << gaussian_points(1000, 2, random);
+  write("two.txt", "0 0\n1 0.5\n");
+  for (const std::string command :
+       {"optimize --data d.txt --size 40", "search --points d.txt --queries d.txt -k 3",
+        "search --points d.txt --queries two.txt -k 2",
+        "search --points d.txt --queries two.txt --radius 1",
+        "search --points d.txt --queries d.txt --radius 0.2 --count",
+        "search --points d.txt --pairs --radius 0.1"}) {
+    json(command + " -o alone.csv");
+    const Ending ending = run(command + " --threads 1 -o shared.csv", on(3));
+    BOOST_REQUIRE_MESSAGE(ending.status == 0, ending.err);
+    BOOST_CHECK_MESSAGE(read("shared.csv") == read("alone.csv"), command);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_launcher_that_mpi_does_not_know_is_refused) {
+  const std::string command = "optimize --distribution gaussian --dim 1 --size 2 -o g.csv";
+  for (const std::string launcher : {"SLURM_STEP_NUM_TASKS=4", "PMI_SIZE=4 PMI_RANK=0"}) {
+    const Ending ending = run(command, "env ASAN_OPTIONS=detect_leaks=0 " + launcher);
+    BOOST_CHECK_MESSAGE(ending.status == 1 && contains(ending.err, "started 4 tasks"), ending.err);
+    BOOST_CHECK(!std::filesystem::exists("g.csv"));
+  }
+  BOOST_CHECK_EQUAL(run(command, "env SLURM_STEP_NUM_TASKS=4 QUANTREE_MPI=0").status, 0);
 }
 
 BOOST_AUTO_TEST_CASE(an_experiment_gives_the_same_results) {

@@ -21,8 +21,8 @@ BOOST_AUTO_TEST_CASE(limits_are_named) {
   const std::string header = "{'descr': '<f8', 'fortran_order': False, 'shape': (30000000, 3), }";
   write("lie.npy",
         "\x93NUMPY\1\0"s + static_cast<char>(header.size()) + '\0' + header + "12345678");
-  check_refused("optimize --size 2 --data lie.npy", "holds only 1");
-  BOOST_CHECK(contains(run("optimize --size 2 --data -", "cat lie.npy |").err, "holds only 1"));
+  check_refused("optimize --size 2 --data lie.npy", "holds only 0");
+  BOOST_CHECK(contains(run("optimize --size 2 --data -", "cat lie.npy |").err, "holds only 0"));
 }
 
 BOOST_AUTO_TEST_CASE(a_full_disk_leaves_the_earlier_file) {

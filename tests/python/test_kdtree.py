@@ -75,6 +75,11 @@ def test_attributes_pickles_and_a_tree_of_scipy_as_the_other(trees):
     assert copy.count_neighbors(other, 0.1) == theirs.count_neighbors(other, 0.1)
 
 
+def test_eps_keeps_a_point_that_rounding_puts_past_the_radius():
+    tree = quantree.KDTree([[0], [0.1 + 0.2]])
+    assert (tree.query_pairs(0.3), tree.query_pairs(0.3, eps=0.1)) == (set(), {(0, 1)})
+
+
 def test_the_bound_is_strict_and_a_tree_may_be_empty():
     assert quantree.KDTree([[0], [3]]).query([1], distance_upper_bound=1) == (np.inf, 2)
     empty = quantree.KDTree(np.empty((0, 2)))

@@ -30,6 +30,17 @@ const FormatRow& format_named_by(const std::filesystem::path& path) {
   return row != format_table().end() ? *row : format_table().front();
 }
 
+const FormatRow& format_of(Input& input) {
+  constexpr Size kStart = Size{1} << 16;
+  for (const FormatRow& format : format_table()) {
+    if (format.marks != nullptr && format.marks(input.peek(kStart))) return format;
+  }
+  const FormatRow& format = format_named_by(input.path());
+  if (format.needs_mark)
+    refuse("{} does not start as a {} file does", input.name(), format.endings.at(0));
+  return format.marks != nullptr ? format_table().front() : format;
+}
+
 std::string grid_endings() {
   std::vector<std::string_view> all;
   for (const FormatRow& format : format_table()) {

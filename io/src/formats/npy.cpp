@@ -75,7 +75,8 @@ ArrayHeader read_header(Input& input) {
 
 /// A float of 16 bytes is x87's 80 bits and padding on some machines, and IEEE's 128 bits on
 /// others. Refuses values that are, or may well be, of the kind that this machine lacks.
-void check_long_floats(std::string_view values, const ArrayHeader& header, const Input& input) {
+void check_long_floats(std::string_view values, const ArrayHeader& header,
+                       const std::string& name) {
   constexpr int kBias = 16383;
   for (std::size_t at = 0; header.type.size == 16 && at < values.size(); at += 16) {
     std::string bytes(values.substr(at, 16));
@@ -87,7 +88,7 @@ void check_long_floats(std::string_view values, const ArrayHeader& header, const
             ? !sound_x87 || (usual_ieee && load<std::int64_t>(bytes) == 0)
             : !usual_ieee && sound_x87 && x87_leading_one) {
       refuse("{} has the 16-byte floats of another kind of machine; save it there as float64",
-             input.name());
+             name);
     }
   }
 }
@@ -110,7 +111,7 @@ Array read_by_columns(Input& input, const ArrayHeader& header, const ColumnChoic
     for (Size first = 0; first < header.rows; first += kValuesAtOnce) {
       const Size count = std::min(kValuesAtOnce, header.rows - first);
       const std::string_view bytes = input.take_all(count * size);
-      check_long_floats(bytes, header, input);
+      check_long_floats(bytes, header, input.name());
       for (const Size j : places[column])
         header.type.convert(bytes.data(), size, count, &values(first, j), dim);
       if (column == choice.weights)
@@ -122,6 +123,27 @@ Array read_by_columns(Input& input, const ArrayHeader& header, const ColumnChoic
   return array;
 }
 
+Records records_of(const ArrayHeader& header, const ReadOptions& options, const Input& input) {
+  Records records;
+  records.choose({header.type, 0, header.columns}, options, input);
+  records.bytes = header.columns * header.type.size;
+  records.check = [header, name = input.name()](std::string_view bytes, Size /*first*/) {
+    check_long_floats(bytes, header, name);
+  };
+  return records;
+}
+
+std::unique_ptr<Records> locate_npy(Input& input, const ReadOptions& options) {
+  const ArrayHeader header = read_header(input);
+  if (header.fortran_order) return nullptr;
+  auto records = std::make_unique<Records>(records_of(header, options, input));
+  const Size held = input.held(0);
+  check_claim(input, header.rows, records->bytes, held);
+  if (held > header.rows * records->bytes)
+    refuse("{}: more data follows the .npy array", input.name());
+  return records;
+}
+
 /// An array of a single dimension becomes a column.
 Array read_npy(Input& input, const ReadOptions& options, bool narrow) {
   const ArrayHeader header = read_header(input);
@@ -131,13 +153,7 @@ Array read_npy(Input& input, const ReadOptions& options, bool narrow) {
     array = narrow && header.type.narrow ? read_by_columns<float>(input, header, choice)
                                          : read_by_columns<double>(input, header, choice);
   } else {
-    Records records;
-    records.choose({header.type, 0, header.columns}, options, input);
-    records.bytes = header.columns * header.type.size;
-    records.check = [&](std::string_view bytes, Size /*first*/) {
-      check_long_floats(bytes, header, input);
-    };
-    array = read_records(input, records, header.rows, narrow);
+    array = read_records(input, records_of(header, options, input), header.rows, narrow);
   }
   if (!input.peek(1).empty()) refuse("{}: more data follows the .npy array", input.name());
   return array;
@@ -164,7 +180,7 @@ void write_points(const Grid& grid, OutputFile& file) {
 
 void write_indices(std::span<const std::int32_t> values, std::span<const Size> shape,
                    OutputFile& file) {
-  write_header(file, "<i8", shape);
+  if (!shape.empty()) write_header(file, "<i8", shape);
   for (const std::int64_t value : values) file.print("{}", bytes_of(&value, 1));
 }
 
@@ -177,6 +193,7 @@ FormatRow npy_format() {
           .marks = [](std::string_view start) { return start.starts_with(kMagic); },
           .needs_mark = true,
           .read_array = read_npy,
+          .locate = locate_npy,
           .write_grid = write_points,
           .write_indices = write_indices};
 }

@@ -5,8 +5,8 @@
 namespace quantree {
 namespace {
 
-Array read_vecs(Input& input, const ReadOptions& options, bool narrow) {
-  if (input.peek(1).empty()) return {};
+std::unique_ptr<Records> locate_vecs(Input& input, const ReadOptions& options) {
+  if (input.peek(1).empty()) return nullptr;
   if (input.peek(4).size() < 4) refuse("{} is cut short, in row 1", input.name());
   const Size dim = load<std::int32_t>(input.peek(4));
   const std::string ending = extension_of(input.path());
@@ -28,7 +28,12 @@ Array read_vecs(Input& input, const ReadOptions& options, bool narrow) {
       }
     }
   };
-  return read_records(input, records, std::nullopt, narrow);
+  return std::make_unique<Records>(std::move(records));
+}
+
+Array read_vecs(Input& input, const ReadOptions& options, bool narrow) {
+  const auto records = locate_vecs(input, options);
+  return records ? read_records(input, *records, std::nullopt, narrow) : Array();
 }
 
 }  // namespace
@@ -37,7 +42,8 @@ FormatRow vecs_format() {
   return {.name = "vecs",
           .help = "vectors of floats, bytes or integers, as in nearest-neighbour benchmarks",
           .endings = {".fvecs", ".bvecs", ".ivecs"},
-          .read_array = read_vecs};
+          .read_array = read_vecs,
+          .locate = locate_vecs};
 }
 
 }  // namespace quantree

@@ -71,13 +71,30 @@ void Assigner::rebuild(const Points& points, Size searches, Size k) {
 Neighbors Assigner::nearest(const Stream& stream, Size k) {
   const Stopwatch watch;
   Neighbors found{Matrix<std::int32_t>(stream.samples, k), Matrix<double>(stream.samples, k)};
-  threads_.for_each(stream.blocks(), [&](Size b) {
+  const auto search = [&](Size b) {
     ReusedBlock block;
     stream.fetch(b, block);
-    index_->find_nearest(
-        block.points.flat(), k, span_of(&found.indices(b * kBlockSize, 0), block.points.count * k),
-        span_of(&found.squared_distances(b * kBlockSize, 0), block.points.count * k));
-  });
+    const Size count = block.points.count * k;
+    index_->find_nearest(block.points.flat(), k, span_of(&found.indices(b * kBlockSize, 0), count),
+                         span_of(&found.squared_distances(b * kBlockSize, 0), count));
+  };
+  if (ranks() == 1) {
+    threads_.for_each(stream.blocks(), search);
+  } else {
+    const Size length = kBlockSize * k;
+    std::vector<double> both(2 * length * stream.blocks());
+    share(stream.blocks(), both, [&](Size b) {
+      search(b);
+      for (Size i = b * length; i < std::min((b + 1) * length, found.indices.size()); ++i) {
+        both[2 * i] = found.indices.data()[i];
+        both[2 * i + 1] = found.squared_distances.data()[i];
+      }
+    });
+    for (Size i = 0; i < found.indices.size(); ++i) {
+      found.indices.data()[i] = static_cast<std::int32_t>(both[2 * i]);
+      found.squared_distances.data()[i] = both[2 * i + 1];
+    }
+  }
   record(stream.samples, watch.seconds());
   return found;
 }
@@ -94,6 +111,32 @@ void Assigner::share(Size count, std::vector<double>& results,
   if (reducer_ != nullptr) reducer_->gather(results, count);
 }
 
+std::vector<double> Assigner::concatenate(std::vector<double> own) {
+  if (reducer_ == nullptr) return own;
+  const Size length = 1 + greatest(std::ssize(own));
+  std::vector<double> padded(length * ranks());
+  padded[length * reducer_->rank()] = static_cast<double>(own.size());
+  std::ranges::copy(own, padded.begin() + length * reducer_->rank() + 1);
+  reducer_->gather(padded, ranks());
+  own.clear();
+  for (auto part = padded.begin(); part != padded.end(); part += length)
+    own.insert(own.end(), part + 1, part + 1 + static_cast<Size>(*part));
+  return own;
+}
+
+std::vector<Shard> Assigner::own_shards(const Stream& stream) const {
+  const Size length = shard_blocks(stream);
+  const Size shards = ceil_div(stream.blocks(), length);
+  const int rank = reducer_ != nullptr ? reducer_->rank() : 0;
+  std::vector<Shard> own;
+  for (Size first = 0; first < shards; first += slots(stream)) {
+    const Size count = std::min(slots(stream), shards - first);
+    for (Size i = first_share(count, rank, ranks()); i < first_share(count, rank + 1, ranks()); ++i)
+      own.push_back({(first + i) * length, std::min(stream.blocks(), (first + i + 1) * length)});
+  }
+  return own;
+}
+
 void Assigner::record(Size searches, double seconds) {
   searches_ += searches;
   search_seconds_ += seconds;
@@ -103,7 +146,8 @@ Size Assigner::shard_blocks(const Stream& stream) const {
   // Two samples per cell repay the clearing and adding of a tally. A long stream takes longer
   // shards, but keeps enough of them to occupy many threads.
   constexpr Size kEnoughShards = 256;
-  return std::max(ceil_div(2 * index_->size(), kBlockSize), stream.blocks() / kEnoughShards);
+  return std::max({ceil_div(2 * (index_ ? index_->size() : 0), kBlockSize),
+                   stream.blocks() / kEnoughShards, stream.least_shard_blocks});
 }
 
 Size Assigner::slots(const Stream& stream) const {
@@ -165,14 +209,17 @@ void Assigner::pass_shards(const Stream& stream, const Slots& tallies) {
   double elapsed = 0;
   for (Size first = 0; first < shards; first += wave) {
     const Size count = std::min(wave, shards - first);
-    const bool shared = reducer_ != nullptr && tallies.numbers && count > 1;
+    const bool shared = reducer_ != nullptr && tallies.shared && count > 1;
     const Size begin = shared ? first_share(count, reducer_->rank(), reducer_->ranks()) : 0;
     const Size end = shared ? first_share(count, reducer_->rank() + 1, reducer_->ranks()) : count;
     const Stopwatch watch;
     threads_.for_each(end - begin, [&](Size i) { sum_shard(first + begin + i, begin + i); });
     elapsed += watch.seconds();
-    if (shared) exchange(tallies, count, begin, end);
-    for (Size slot = 0; slot < count; ++slot) tallies.close(slot);
+    if (shared && tallies.numbers) exchange(tallies, count, begin, end);
+    for (int owner = 0, slot = 0; slot < count; ++slot) {
+      while (shared && slot >= first_share(count, owner + 1, ranks())) ++owner;
+      tallies.close(slot, owner);
+    }
   }
   const double work = std::reduce(working.begin(), working.end());
   record(stream.samples,
@@ -180,12 +227,28 @@ void Assigner::pass_shards(const Stream& stream, const Slots& tallies) {
 }
 
 void Assigner::visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see) {
-  const auto nothing = [](Size /*slot*/) {};
+  const auto nothing = [](auto... /*slot*/) {};
   pass_shards(stream,
               {nothing,
                [&](Size /*slot*/, Size block, const Assigned& assigned) { see(block, assigned); },
                {},
-               nothing});
+               nothing,
+               false});
+}
+
+void Assigner::label(const Stream& stream,
+                     const std::function<void(std::span<const std::int32_t>)>& take) {
+  std::vector<std::vector<std::int32_t>> cells(slots(stream));
+  pass_shards(stream, {[&](Size slot) { cells[slot].clear(); },
+                       [&](Size slot, Size /*block*/, const Assigned& batch) {
+                         cells[slot].insert(cells[slot].end(), batch.cells,
+                                            batch.cells + batch.points.count);
+                       },
+                       {},
+                       [&](Size slot, int owner) {
+                         if (owner != 0) reducer_->hand_to_leader(owner, cells[slot]);
+                         if (reducer_ == nullptr || reducer_->rank() == 0) take(cells[slot]);
+                       }});
 }
 
 CellSums Assigner::cell_sums(const Stream& stream) {

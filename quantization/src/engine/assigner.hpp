@@ -12,6 +12,12 @@
 
 namespace quantree {
 
+/// Some blocks of a stream.
+struct Shard {
+  Size begin;
+  Size end;
+};
+
 /// Points that move, an index that follows them, and passes of samples through that index.
 class Assigner {
  public:
@@ -36,6 +42,14 @@ class Assigner {
     return reducer_ != nullptr ? reducer_->greatest(value) : value;
   }
 
+  [[nodiscard]] int ranks() const { return reducer_ != nullptr ? reducer_->ranks() : 1; }
+
+  /// The numbers that the ranks pass, one rank's after another's.
+  std::vector<double> concatenate(std::vector<double> own);
+
+  /// The shards that are this rank's in a pass, in order. Each shard is one rank's.
+  [[nodiscard]] std::vector<Shard> own_shards(const Stream& stream) const;
+
   /// Shares `count` tasks among the threads and the ranks. Each fills its own equal part of
   /// `results`, which every rank then has whole. A user's factory is called from one thread only.
   void share(Size count, std::vector<double>& results, const std::function<void(Size)>& task);
@@ -55,13 +69,16 @@ class Assigner {
                  .add = [&](Size slot, Size block,
                             const Assigned& assigned) { add(tallies[slot], block, assigned); },
                  .numbers = [&](Size slot) { return tallies[slot].numbers(); },
-                 .close = [&](Size slot) { total += tallies[slot]; }});
+                 .close = [&](Size slot, int /*owner*/) { total += tallies[slot]; }});
   }
 
   /// Assigns every sample on this rank, and shows each block to `see`, from any thread.
   void visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see);
 
-  /// The k nearest points of every sample, on this rank.
+  /// Gives the cells of all samples to `take` on the leading rank, in order and in parts.
+  void label(const Stream& stream, const std::function<void(std::span<const std::int32_t>)>& take);
+
+  /// The k nearest points of every sample.
   Neighbors nearest(const Stream& stream, Size k);
 
   CellSums cell_sums(const Stream& stream);
@@ -71,9 +88,12 @@ class Assigner {
   struct Slots {
     std::function<void(Size)> open;
     std::function<void(Size, Size, const Assigned&)> add;
-    /// Empty if every rank must see every shard.
+    /// What the ranks exchange, if anything.
     std::function<std::vector<std::span<double>>(Size)> numbers;
-    std::function<void(Size)> close;
+    /// Is also told whose shard it was.
+    std::function<void(Size, int)> close;
+    /// If not, every rank sees every shard.
+    bool shared = true;
   };
 
   [[nodiscard]] Size shard_blocks(const Stream& stream) const;

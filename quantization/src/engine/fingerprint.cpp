@@ -1,8 +1,9 @@
 #include "engine/fingerprint.hpp"
 
+#include <atomic>
 #include <bit>
 
-#include "engine/streams.hpp"
+#include "row_store.hpp"
 
 namespace quantree {
 namespace {
@@ -30,9 +31,11 @@ class Hash {
     for (const double value : values) add_word(std::bit_cast<std::uint64_t>(value));
   }
 
-  void add_samples(const Stream& stream) {
+  void add_samples(const Stream& stream) { add_blocks(stream, {0, stream.blocks()}); }
+
+  void add_blocks(const Stream& stream, Shard shard) {
     Block block;
-    for (Size number = 0; number < stream.blocks(); ++number) {
+    for (Size number = shard.begin; number < shard.end; ++number) {
       stream.fetch(number, block);
       add_numbers(block.points.flat());
       add_numbers(span_of(block.weights, block.weights != nullptr ? block.points.count : 0));
@@ -45,9 +48,42 @@ class Hash {
   std::uint64_t state_ = 1;
 };
 
+void add_rows(const Data& data, Assigner* readers, Hash& hash) {
+  constexpr Size kGlances = 16;
+  const Stream rows = all_rows(data);
+  const bool stored = RowStore::of(data) != nullptr;
+  hash.add_word(data.size());
+  if (readers == nullptr) {
+    const Size step = stored ? ceil_div(rows.blocks(), kGlances) : 1;
+    for (Size block = 0; block < rows.blocks(); block += step)
+      hash.add_blocks(rows, {block, block + 1});
+    return;
+  }
+  // A sum over the blocks does not depend on who reads them.
+  const std::vector<Shard> shards =
+      stored ? readers->own_shards(rows) : std::vector<Shard>{{0, rows.blocks()}};
+  std::atomic<std::uint64_t> own = 0;
+  readers->threads().for_each(std::ssize(shards), [&](Size shard) {
+    for (Size block = shards[shard].begin; block < shards[shard].end; ++block) {
+      Hash one;
+      one.add_word(block);
+      one.add_blocks(rows, {block, block + 1});
+      own += one.value();
+    }
+  });
+  std::vector<double> halves{static_cast<double>(own >> 32U),
+                             static_cast<double>(own & 0xffffffffU)};
+  if (stored) halves = readers->concatenate(halves);
+  std::uint64_t sum = 0;
+  for (std::size_t i = 0; i < halves.size(); i += 2)
+    sum +=
+        (static_cast<std::uint64_t>(halves[i]) << 32U) + static_cast<std::uint64_t>(halves[i + 1]);
+  hash.add_word(sum);
+}
+
 }  // namespace
 
-std::uint64_t fingerprint(const Source& source, const OptimizeOptions& options) {
+std::uint64_t fingerprint(const Source& source, const OptimizeOptions& options, Assigner* readers) {
   Hash hash;
   hash.add_word(source.dim());
   hash.add_word(options.size);
@@ -58,7 +94,7 @@ std::uint64_t fingerprint(const Source& source, const OptimizeOptions& options) 
   hash.add_text(source.name());
   hash.add_text(source.offered_identity());
   if (const Data* data = source.offered_rows()) {
-    hash.add_samples(all_rows(*data));
+    add_rows(*data, readers, hash);
   } else {
     hash.add_samples(random_draws(source, kHashedCoordinates / source.dim(), 0));
     hash.add_samples(even_draws(source, kHashedEvenCoordinates / source.dim(), 0));

@@ -28,8 +28,8 @@ bool RowBounds::follow(const Points& points) {
   if (points.cols() < kLeastBoundedDim || points.rows() < kLeastBoundedSize) return false;
   if (followed_.rows() != points.rows()) {
     threats_.assign(points.rows(), 0);
-    cells_.assign(rows_, 0);
-    clearances_.assign(rows_, 0);
+    cells_ = Zeros<std::int32_t>(rows_);
+    clearances_ = Zeros<double>(rows_);
   } else {
     std::vector<double> moves(points.rows());
     for (Size i = 0; i < points.rows(); ++i)

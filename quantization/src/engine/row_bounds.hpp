@@ -4,6 +4,7 @@
 
 #include "engine/streams.hpp"
 #include "quantree/nns/index.hpp"
+#include "zeros.hpp"
 
 namespace quantree {
 
@@ -29,9 +30,9 @@ class RowBounds {
   Points followed_;
   /// For each cell, the sum over all passes of the longest move of another point.
   std::vector<double> threats_;
-  std::vector<std::int32_t> cells_;
+  Zeros<std::int32_t> cells_;
   /// The distance to the second-nearest point, plus the cell's threat at that time.
-  std::vector<double> clearances_;
+  Zeros<double> clearances_;
 };
 
 }  // namespace quantree

@@ -7,6 +7,7 @@
 #include "engine/fingerprint.hpp"
 #include "engine/format_1.hpp"
 #include "measure.hpp"
+#include "row_store.hpp"
 #include "starts/splitting.hpp"
 
 namespace quantree {
@@ -30,6 +31,9 @@ constexpr double kGrace = 0.01;
 Run::Run(const Source& source, const OptimizeOptions& asked, OptimizeOptions settled,
          Assigner& assigner)
     : asked_(asked), options_(std::move(settled)), problem_{source, options_, assigner} {
+  // Only the leader saves the run, and by then it could not ask the others for their rows.
+  const Data* data = source.offered_rows();
+  if (assigner.ranks() > 1 && data != nullptr && RowStore::of(*data) != nullptr) problem_hash();
   if (asked.resume) {
     resume(asked.resume->contents());
   } else {
@@ -39,7 +43,7 @@ Run::Run(const Source& source, const OptimizeOptions& asked, OptimizeOptions set
 }
 
 Size Run::problem_hash() {
-  if (!hash_) hash_ = static_cast<Size>(fingerprint(problem_.source, asked_));
+  if (!hash_) hash_ = static_cast<Size>(fingerprint(problem_.source, asked_, &problem_.assigner));
   return *hash_;
 }
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "checks.hpp"
-#include "sources/row_view.hpp"
+#include "row_store.hpp"
 
 namespace quantree {
 namespace {
@@ -112,8 +112,14 @@ Stream all_rows(const Data& data, RowBounds* bounds) {
   return {data.size(),
           [&data](Size number, Block& block) {
             const Size first = number * kBlockSize;
-            block.points =
-                RowView(data).slice(first, first + samples_in(number, data.size()), block.storage);
+            const Size count = samples_in(number, data.size());
+            if (data.doubles().empty()) {
+              block.storage.resize(count * data.dim());
+              copy_rows(data, first, first + count, block.storage.data());
+              block.points = rows_of(block.storage, data.dim());
+            } else {
+              block.points = {&data.doubles()[first * data.dim()], count, data.dim()};
+            }
             block.weights = data.weights().size() > 0 ? &data.weights()[first] : nullptr;
           },
           bounds};

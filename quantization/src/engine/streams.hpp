@@ -28,6 +28,8 @@ struct Stream {
   std::function<void(Size number, Block&)> fetch;
   /// If set, what earlier passes over the same samples learned. It changes only their time.
   RowBounds* bounds = nullptr;
+  /// For a pass whose tallies are large.
+  Size least_shard_blocks = 1;
 
   [[nodiscard]] Size blocks() const { return ceil_div(samples, kBlockSize); }
 };

@@ -11,6 +11,9 @@ struct Data::Storage {
   std::shared_ptr<const void> owner;
   Points rows;
   std::once_flag filled;
+  std::shared_ptr<const RowStore> store;
+  std::optional<Data> loaded;
+  std::mutex loading;
 };
 
 Data::Data(Points rows, Vector weights) : storage_(std::make_shared<Storage>()) {
@@ -45,7 +48,7 @@ const Points& Data::rows() const {
     if (storage_->rows.size() > 0) return;
     check_memory(8.0 * static_cast<double>(size_ * dim_), "a copy of the data");
     storage_->rows.resize(size_, dim_);
-    RowView(*this).copy(0, size_, storage_->rows.data());
+    copy_rows(*this, 0, size_, storage_->rows.data());
   });
   return storage_->rows;
 }
@@ -58,9 +61,13 @@ void Data::check(Size dim, Vector weights) {
     refuse("the data has {} values, which are not whole rows of {}", values, dim);
   dim_ = dim;
   size_ = values / dim;
-  if (size_ > kMaxPoints) refuse("the data may have at most {} rows, not {}", kMaxPoints, size_);
   check_coordinates(rows_of(doubles_, dim), "the data");
   check_coordinates(floats_, dim, "the data");
+  take_weights(std::move(weights));
+}
+
+void Data::take_weights(Vector weights) {
+  if (size_ > kMaxPoints) refuse("the data may have at most {} rows, not {}", kMaxPoints, size_);
   weights_ = std::move(weights);
   if (weights_.size() == 0) return;
   if (weights_.size() != size_) {
@@ -85,8 +92,48 @@ void Data::sample(Random& random, std::span<double> points) const {
             ? static_cast<Size>(random.uniform() * static_cast<double>(size_))
             : std::ranges::lower_bound(cumulative_, (1 - random.uniform()) * cumulative_.back()) -
                   cumulative_.begin();
-    RowView(*this).copy(row, row + 1, point);
+    copy_rows(*this, row, row + 1, point);
   }
+}
+
+Data RowStore::as_data(std::shared_ptr<const RowStore> store, Vector weights) {
+  Data data;
+  data.size_ = store->count_;
+  data.dim_ = store->dim_;
+  data.storage_ = std::make_shared<Data::Storage>();
+  data.storage_->store = std::move(store);
+  data.take_weights(std::move(weights));
+  return data;
+}
+
+const RowStore* RowStore::of(const Data& data) {
+  return data.storage_->store.get();
+}
+
+const Data& RowStore::loaded(const Data& data) {
+  if (of(data) == nullptr) return data;
+  const auto load = [&]<class T>(T /*type*/) {
+    check_memory(static_cast<double>(data.size() * data.dim()) * sizeof(T),
+                 "this job needs the whole table at once, which");
+    const auto values = std::make_shared<Matrix<T>>(data.size(), data.dim());
+    Points part(ceil_div(1 << 14, data.dim()), data.dim());
+    for (Size first = 0; first < data.size(); first += part.rows()) {
+      const Size count = std::min(part.rows(), data.size() - first);
+      of(data)->read(first, first + count, part.data());
+      values->middleRows(first, count) = part.topRows(count).template cast<T>();
+    }
+    return Data::view(span_of<const T>(values->data(), values->size()), data.dim(), data.weights(),
+                      values);
+  };
+  const std::scoped_lock lock(data.storage_->loading);
+  std::optional<Data>& copy = data.storage_->loaded;
+  if (!copy) copy = is_narrow(data) ? load(0.0F) : load(0.0);
+  return *copy;
+}
+
+void copy_rows(const Data& data, Size begin, Size end, double* to) {
+  const RowStore* store = RowStore::of(data);
+  store != nullptr ? store->read(begin, end, to) : RowView(data).copy(begin, end, to);
 }
 
 }  // namespace quantree

@@ -1,16 +1,17 @@
 #pragma once
 
-#include "quantree/quantization/source.hpp"
 #include "row_kernels.hpp"
+#include "row_store.hpp"
 
 namespace quantree {
 
-/// The rows of a table as doubles, whichever way they are held. The table must outlive it.
+/// The rows of a table as doubles, whichever way they are held. The table must outlive it. One that
+/// is not in memory is loaded, so code for long tables uses streams and copy_rows instead.
 class RowView {
  public:
   explicit RowView(const Data& data)
-      : floats_(data.floats().empty() ? nullptr : data.floats().data()),
-        doubles_(data.doubles().data()),
+      : floats_(RowStore::is_narrow(data) ? RowStore::loaded(data).floats().data() : nullptr),
+        doubles_(RowStore::loaded(data).doubles().data()),
         weights_(data.weights().size() > 0 ? data.weights().data() : nullptr),
         count_(data.size()),
         dim_(data.dim()) {}
@@ -39,13 +40,6 @@ class RowView {
     with_row(begin, [&](const auto* values) {
       for (Size i = 0; i < (end - begin) * dim_; ++i) to[i] = values[i];
     });
-  }
-  /// The rows where they lie, or else a copy in `storage`.
-  Rows slice(Size begin, Size end, std::vector<double>& storage) const {
-    if (floats_ == nullptr) return {doubles_ + begin * dim_, end - begin, dim_};
-    storage.resize((end - begin) * dim_);
-    copy(begin, end, storage.data());
-    return rows_of(storage, dim_);
   }
 
  private:

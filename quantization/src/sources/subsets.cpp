@@ -16,34 +16,35 @@ constexpr double kLeastCopies = 0.02;
 constexpr double kMostLeftOfSmall = 0.9;
 constexpr double kMostLeftOfLarge = 0.2;
 constexpr Size kSmallTable = Size{1} << 22;
+/// The copy never has more values, so that a table too large for memory has none that is.
+constexpr Size kMostMergedValues = Size{1} << 25;
 
 /// A hash set of rows, in the order that they were first met.
 template <class T>
 class DistinctRows {
  public:
-  DistinctRows(const T* values, Size dim) : values_(values), dim_(dim), slots_(1024, -1) {}
+  explicit DistinctRows(Size dim) : dim_(dim), slots_(1024, -1) {}
 
-  void add(Size row, double weight) {
-    const T* values = values_ + row * dim_;
+  void add(const T* values, double weight) {
     const Size slot = slot_for(values);
     if (slots_[slot] >= 0) {
-      weights[slots_[slot]] += weight;
+      weights_[slots_[slot]] += weight;
       return;
     }
-    slots_[slot] = static_cast<std::int32_t>(rows.size());
-    rows.push_back(static_cast<std::int32_t>(row));
-    weights.push_back(weight);
+    slots_[slot] = static_cast<std::int32_t>(count());
+    weights_.push_back(weight);
     distinct_.insert(distinct_.end(), values, values + dim_);
-    if (3 * rows.size() < slots_.size()) return;
+    if (3 * count() < std::ssize(slots_)) return;
     slots_.assign(4 * slots_.size(), -1);
-    for (std::int32_t i = 0; i < std::ssize(rows); ++i) slots_[slot_for(&distinct_[i * dim_])] = i;
+    for (std::int32_t i = 0; i < count(); ++i) slots_[slot_for(&distinct_[i * dim_])] = i;
   }
 
-  /// Frees all but `rows` and `weights`.
-  void close() { distinct_ = std::vector<T>(); }
+  [[nodiscard]] Size count() const { return std::ssize(weights_); }
 
-  std::vector<std::int32_t> rows;
-  std::vector<double> weights;
+  Data release() {
+    distinct_.shrink_to_fit();
+    return table_of(std::move(distinct_), dim_, weights_);
+  }
 
  private:
   /// The slot of an equal row, or else a free one.
@@ -64,58 +65,58 @@ class DistinctRows {
     return static_cast<Size>(slot);
   }
 
-  const T* values_;
   Size dim_;
   std::vector<std::int32_t> slots_;
   std::vector<T> distinct_;  ///< Together, they stay in cache.
+  std::vector<double> weights_;
 };
 
+/// `rows(begin, end)` gives the values of some rows, until its next call.
 template <class T>
-std::optional<Data> merge_rows(const Data& data, const T* values) {
-  const RowView table(data);
-  const auto count = static_cast<double>(table.count());
-  const Size probed = std::min(kProbeRows, table.count());
-  DistinctRows<T> probe(values, table.dim());
+std::optional<Data> merge_rows(const Data& data, const auto& rows) {
+  constexpr Size kRowsAtOnce = 256;
+  const Size count = data.size();
+  const Size probed = std::min(kProbeRows, count);
+  DistinctRows<T> probe(data.dim());
   Random random(0);
   for (Size i = 0; i < probed; ++i) {
     // One from each stretch, so that no period of the table hides its copies.
-    const Size row =
-        i * table.count() / probed + static_cast<Size>(random() % (table.count() / probed));
-    if (table.weight(row) > 0) probe.add(row, 0);
+    const Size row = i * count / probed + static_cast<Size>(random() % (count / probed));
+    if (weight_of(data, row) > 0) probe.add(rows(row, row + 1), 0);
   }
-  if (static_cast<double>(probe.rows.size()) > (1 - kLeastCopies) * static_cast<double>(probed))
+  if (static_cast<double>(probe.count()) > (1 - kLeastCopies) * static_cast<double>(probed))
     return std::nullopt;
 
-  const double most =
-      count * (table.count() * table.dim() <= kSmallTable ? kMostLeftOfSmall : kMostLeftOfLarge);
-  DistinctRows<T> all(values, table.dim());
-  for (Size row = 0; row < table.count(); ++row) {
-    if (table.weight(row) > 0) all.add(row, table.weight(row));
-    if (static_cast<double>(all.rows.size()) > most) return std::nullopt;
+  const double share = count * data.dim() <= kSmallTable ? kMostLeftOfSmall : kMostLeftOfLarge;
+  const Size most = std::min(static_cast<Size>(share * static_cast<double>(count)),
+                             kMostMergedValues / data.dim());
+  DistinctRows<T> all(data.dim());
+  for (Size first = 0; first < count; first += kRowsAtOnce) {
+    const Size end = std::min(first + kRowsAtOnce, count);
+    const T* values = rows(first, end);
+    for (Size row = first; row < end; ++row, values += data.dim()) {
+      if (weight_of(data, row) > 0) all.add(values, weight_of(data, row));
+    }
+    if (all.count() > most) return std::nullopt;
   }
-  all.close();
-  return select_rows(data, all.rows, all.weights);
+  return all.release();
 }
 
 }  // namespace
 
-Data select_rows(const Data& data, const std::vector<std::int32_t>& rows,
-                 const std::vector<double>& weights) {
-  // Sums of weights may pass the limit on one. Only their ratios matter.
-  Vector scaled = Vector::Map(weights.data(), std::ssize(weights));
-  if (scaled.maxCoeff() > kMaxCoordinate)
-    scaled *= std::ldexp(1, std::ilogb(kMaxCoordinate / scaled.maxCoeff()));
-  return RowView(data).with_row(0, [&]<class T>(const T* values) {
-    const auto copy = std::make_shared<std::vector<T>>();
-    copy->reserve(rows.size() * data.dim());
-    for (const Size row : rows)
-      copy->insert(copy->end(), values + row * data.dim(), values + (row + 1) * data.dim());
-    return Data::view(std::span<const T>(*copy), data.dim(), std::move(scaled), copy);
-  });
-}
-
 std::optional<Data> merge_equal_rows(const Data& data) {
-  return RowView(data).with_row(0, [&](const auto* values) { return merge_rows(data, values); });
+  if (RowStore::of(data) == nullptr) {
+    return RowView(data).with_row(0, [&]<class T>(const T* values) {
+      return merge_rows<T>(data,
+                           [&](Size begin, Size /*end*/) { return values + begin * data.dim(); });
+    });
+  }
+  std::vector<double> part;
+  return merge_rows<double>(data, [&](Size begin, Size end) {
+    part.resize((end - begin) * data.dim());
+    copy_rows(data, begin, end, part.data());
+    return part.data();
+  });
 }
 
 }  // namespace quantree

@@ -204,10 +204,12 @@ class Data final : public Source {
   [[nodiscard]] const Data* offered_rows() const override { return this; }
 
  private:
+  friend class RowStore;
   struct Storage;
 
   Data() = default;
   void check(Size dim, Vector weights);
+  void take_weights(Vector weights);
 
   std::shared_ptr<Storage> storage_;
   std::span<const float> floats_;

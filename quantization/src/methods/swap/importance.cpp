@@ -1,16 +1,21 @@
 #include "methods/swap/importance.hpp"
 
+#include <array>
 #include <bit>
 
 #include "engine/centres.hpp"
-#include "sources/row_view.hpp"
+#include "row_store.hpp"
 #include "sources/subsets.hpp"
+#include "zeros.hpp"
 
 namespace quantree {
 namespace {
 
-/// Rows per task. It is fixed, so that no sum depends on the threads.
-constexpr Size kRowsPerPart = 1 << 16;
+/// Blocks that repay the clearing and adding of the octaves.
+constexpr Size kLeastShardBlocks = 8;
+/// Narrower rows that are not in memory are searched twice, as notes on each would rival them in
+/// size.
+constexpr Size kLeastNotedDim = 16;
 /// Keeps the sum of all errors finite.
 constexpr double kMostError = 1e298;
 
@@ -38,63 +43,137 @@ double sure_error(const Octaves& octaves, double wanted) {
   }
 }
 
+struct RoughSums {
+  Eigen::ArrayXd masses;
+  Octaves octaves = Octaves::Zero();
+
+  std::vector<std::span<double>> numbers() {
+    return {span_of(masses.data(), masses.size()), span_of(octaves.data(), octaves.size())};
+  }
+  RoughSums& operator+=(const RoughSums& other) {
+    masses += other.masses;
+    octaves += other.octaves;
+    return *this;
+  }
+};
+
+/// A row's rough cell, and its shortened error.
+struct RowNote {
+  std::int32_t cell;
+  std::uint32_t error;
+};
+
+RowNote note_of(const Assigned& batch, Size i, double power) {
+  const double weight = batch.weights != nullptr ? batch.weights[i] : 1;
+  return {
+      batch.cells[i],
+      shortened(std::min(
+          kMostError, weight * std::min(kMostError, powered(batch.squared_distances[i], power))))};
+}
+
+void note_again(const Index& index, const Stream& rows, Size number, double power, RowNote* notes) {
+  Block block;
+  rows.fetch(number, block);
+  const Size count = block.points.count;
+  std::array<std::int32_t, kBlockSize> cells{};
+  std::array<double, kBlockSize> distances{};
+  index.find_nearest(block.points.flat(), 1, span_of(cells.data(), count),
+                     span_of(distances.data(), count));
+  for (Size i = 0; i < count; ++i)
+    notes[i] = note_of({block.points, cells.data(), distances.data(), block.weights}, i, power);
+}
+
 }  // namespace
 
 ImportanceSample::ImportanceSample(const Problem& problem, const Data& table, const Points& rough,
                                    Size least, Size most)
-    : table_(table) {
-  const auto& [source, options, assigner] = problem;
-  const RowView rows(table);
-  Eigen::VectorXi cells(rows.count());
-  Eigen::Matrix<std::uint32_t, Eigen::Dynamic, 1> errors(rows.count());
-  assigner.rebuild(rough, rows.count());
-  assigner.visit(all_rows(table), [&](Size block, const Assigned& batch) {
-    for (Size i = 0, row = block * kBlockSize; i < batch.points.count; ++i, ++row) {
-      cells[row] = batch.cells[i];
-      errors[row] = shortened(std::min(
-          kMostError, rows.weight(row) * std::min(kMostError, powered(batch.squared_distances[i],
-                                                                      options.power))));
+    : table_(table), assigner_(problem.assigner) {
+  const double power = problem.options.power;
+  Stream rows = all_rows(table);
+  rows.least_shard_blocks = kLeastShardBlocks;
+  const bool noted = RowStore::of(table) == nullptr || table.dim() >= kLeastNotedDim;
+  const Zeros<RowNote> notes(noted ? table.size() : 0);
+  const RoughSums empty{Eigen::ArrayXd::Zero(rough.rows())};
+  RoughSums total = empty;
+  assigner_.rebuild(rough, table.size());
+  assigner_.pass(rows, empty, total, [&](RoughSums& sums, Size block, const Assigned& batch) {
+    for (Size i = 0; i < batch.points.count; ++i) {
+      const RowNote note = note_of(batch, i, power);
+      if (noted) notes[block * kBlockSize + i] = note;
+      sums.masses[note.cell] += batch.weights != nullptr ? batch.weights[i] : 1;
+      sums.octaves.row(note.error >> 20U) += Eigen::Array2d(1, lengthened(note.error)).transpose();
     }
   });
-
-  const Size length = std::max(kRowsPerPart, ceil_div(rows.count(), 64));
-  const Size parts = ceil_div(rows.count(), length);
-  std::vector<Octaves> octaves(parts, Octaves::Zero());
-  Points masses =
-      Points::Zero(parts, rough.rows() + 8);  // Padded, so that threads share no cache line.
-  assigner.threads().for_ranges(rows.count(), length, [&](Size begin, Size end) {
-    for (Size row = begin; row < end; ++row) {
-      masses(begin / length, cells[row]) += rows.weight(row);
-      octaves[begin / length].row(errors[row] >> 20U) +=
-          Eigen::Array2d(1, lengthened(errors[row])).transpose();
-    }
-  });
-  for (Size part = 1; part < parts; ++part) {
-    octaves[0] += octaves[part];
-    masses.row(0) += masses.row(part);
-  }
-  masses_ = masses.row(0);
+  masses_ = total.masses;
   const double per_error =
-      1 / (sure_error(octaves[0], static_cast<double>(least) / 2) * static_cast<double>(least));
+      1 / (sure_error(total.octaves, static_cast<double>(least) / 2) * static_cast<double>(least));
   const Eigen::ArrayXd per_weight = (masses_ * static_cast<double>(2 * rough.rows()))
                                         .max(std::numeric_limits<double>::min())
                                         .inverse();
 
-  std::vector<std::vector<Drawn>> found(parts);
-  assigner.threads().for_ranges(rows.count(), length, [&](Size begin, Size end) {
-    Random random(seed_for(options.seed, Purpose::batches), begin);
-    std::vector<Drawn> own;
-    for (Size row = begin; row < end; ++row) {
-      const double importance = std::min(
-          1.0, lengthened(errors[row]) * per_error + rows.weight(row) * per_weight[cells[row]]);
-      const double draw = 1 - random.uniform();
-      if (importance * static_cast<double>(most) > draw)
-        own.push_back({importance, importance / draw, static_cast<std::int32_t>(row), cells[row]});
+  shards_ = assigner_.own_shards(rows);
+  std::vector<std::vector<double>> found(shards_.size());
+  assigner_.threads().for_each(std::ssize(shards_), [&](Size shard) {
+    Random random(seed_for(problem.options.seed, Purpose::batches), shards_[shard].begin);
+    std::array<RowNote, kBlockSize> fresh{};
+    std::vector<double> own;
+    for (Size block = shards_[shard].begin; block < shards_[shard].end; ++block) {
+      const Size first = block * kBlockSize;
+      if (!noted) note_again(assigner_.index(), rows, block, power, fresh.data());
+      for (Size row = first; row < std::min(first + kBlockSize, table.size()); ++row) {
+        const auto [cell, error] = noted ? notes[row] : fresh[row - first];
+        const double importance =
+            std::min(1.0, lengthened(error) * per_error + weight_of(table, row) * per_weight[cell]);
+        const double draw = 1 - random.uniform();
+        if (importance * static_cast<double>(most) > draw)
+          own.insert(own.end(), {importance, importance / draw, static_cast<double>(row),
+                                 static_cast<double>(cell)});
+      }
     }
-    found[begin / length] = std::move(own);
+    found[shard] = std::move(own);
   });
-  for (const std::vector<Drawn>& part : found)
-    drawn_.insert(drawn_.end(), part.begin(), part.end());
+  std::vector<double> all;
+  for (std::vector<double>& part : found) {
+    all.insert(all.end(), part.begin(), part.end());
+    part = std::vector<double>();
+  }
+  all = assigner_.concatenate(std::move(all));
+  drawn_.reserve(all.size() / 4);
+  for (std::size_t i = 0; i < all.size(); i += 4)
+    drawn_.push_back({all[i], all[i + 1], static_cast<std::int32_t>(all[i + 2]),
+                      static_cast<std::int32_t>(all[i + 3])});
+  if (assigner_.ranks() > 1) std::ranges::sort(drawn_, {}, &Drawn::row);
+}
+
+template <class T>
+std::vector<T> ImportanceSample::fetch(const std::vector<std::int32_t>& rows) const {
+  constexpr Size kValuesAtOnce = 1 << 20;
+  constexpr Size kRowsPerTask = 256;
+  const Size dim = table_.dim();
+  const bool shared = RowStore::of(table_) != nullptr && assigner_.ranks() > 1;
+  const auto is_own = [&](Size row) {
+    const auto shard = std::ranges::upper_bound(shards_, row / kBlockSize, {}, &Shard::end);
+    return !shared || (shard != shards_.end() && shard->begin <= row / kBlockSize);
+  };
+  std::vector<T> values(rows.size() * dim);
+  std::vector<double> part;  // For each row, its place in the sample and then its values.
+  for (Size first = 0; first < std::ssize(rows); first += kValuesAtOnce / dim) {
+    std::vector<Size> own;
+    for (Size i = first; i < std::min(first + kValuesAtOnce / dim, std::ssize(rows)); ++i) {
+      if (is_own(rows[i])) own.push_back(i);
+    }
+    part.resize(own.size() * (dim + 1));
+    assigner_.threads().for_ranges(std::ssize(own), kRowsPerTask, [&](Size begin, Size end) {
+      for (Size i = begin; i < end; ++i) {
+        part[i * (dim + 1)] = static_cast<double>(own[i]);
+        copy_rows(table_, rows[own[i]], rows[own[i]] + 1, &part[i * (dim + 1) + 1]);
+      }
+    });
+    if (shared) part = assigner_.concatenate(std::move(part));
+    for (auto entry = part.begin(); entry != part.end(); entry += dim + 1)
+      std::copy_n(entry + 1, dim, &values[static_cast<Size>(*entry) * dim]);
+  }
+  return values;
 }
 
 // Priority sampling (Duffield, Lund and Thorup, 2007) stays unbiased when the threshold is raised
@@ -109,27 +188,28 @@ Data ImportanceSample::of_size(Size size) const {
     std::ranges::nth_element(priorities, priorities.begin() + 2 * size, std::greater<>());
     threshold = priorities[2 * size];
   }
-  const RowView table(table_);
   std::vector<std::int32_t> rows;
   std::vector<double> weights;
   Eigen::ArrayXd unsure = masses_;
   Eigen::ArrayXd estimated = Eigen::ArrayXd::Zero(masses_.size());
   for (const auto& [importance, priority, row, cell] : drawn_) {
     if (importance > threshold) {
-      unsure[cell] -= table.weight(row);
+      unsure[cell] -= weight_of(table_, row);
     } else if (priority > threshold) {
-      estimated[cell] += table.weight(row) / importance;
+      estimated[cell] += weight_of(table_, row) / importance;
     }
   }
   for (const auto& [importance, priority, row, cell] : drawn_) {
     if (priority <= threshold) continue;
     rows.push_back(row);
-    const double weight = table.weight(row);
+    const double weight = weight_of(table_, row);
     weights.push_back(importance > threshold
                           ? weight
                           : std::max(weight, weight / importance / estimated[cell] * unsure[cell]));
   }
-  return rows.empty() ? table_ : select_rows(table_, rows, weights);
+  if (rows.empty()) return table_;
+  return RowStore::is_narrow(table_) ? table_of(fetch<float>(rows), table_.dim(), weights)
+                                     : table_of(fetch<double>(rows), table_.dim(), weights);
 }
 
 }  // namespace quantree

@@ -25,7 +25,13 @@ class ImportanceSample {
     std::int32_t cell;
   };
 
+  /// The values of these rows. If they are not in memory, each is read by the rank that has it.
+  template <class T>
+  std::vector<T> fetch(const std::vector<std::int32_t>& rows) const;
+
   const Data& table_;
+  Assigner& assigner_;
+  std::vector<Shard> shards_;  ///< This rank's.
   std::vector<Drawn> drawn_;
   Eigen::ArrayXd masses_;  ///< Of the rough cells.
 };

@@ -18,6 +18,12 @@ constexpr ByEffort<double> kLeastWork{0, 3e8, 1e11};
 constexpr ByEffort<Budget> kSummary{{32, 1024}, {64, 4096}, {256, 20'000}};
 constexpr ByEffort<double> kStepsPerSummary{6, 32, 200};
 constexpr Size kMostRowsPerPoint = 2048;
+/// Every rank holds the summary and the samples, so their values do not grow past these with the
+/// table.
+constexpr Size kMostSummaryValues = Size{1} << 24;
+constexpr Size kMostSampleValues = Size{1} << 26;
+/// Or the whole table, if it is finished whole.
+constexpr Size kMostFinishedValues = Size{1} << 28;
 
 /// A start is cut into twice the groups that it needs, and so many more for each point, up to a
 /// total. Finer groups keep more clusters whole, and take longer to cut.
@@ -115,7 +121,8 @@ SwapPlan plan_swap(const Data& table, Size all_rows, const OptimizeOptions& opti
   const double per_row = 2 * (settling_work(1, n, d) - settling_work(0, n, d));
   // A large table's summary must stay small beside it.
   const Size most =
-      std::min(kMostRowsPerPoint * size, std::max(table.size() / 8, (Size{1} << 22) / table.dim()));
+      std::min({kMostRowsPerPoint * size, std::max(table.size() / 8, (Size{1} << 22) / table.dim()),
+                kMostSummaryValues / std::max<Size>(16, table.dim())});
   const Size summary = std::max(
       kSummary[effort].for_size(size),
       std::min(most, std::lround((work - for_trials) / kStepsPerSummary[effort] / per_row)));
@@ -140,12 +147,14 @@ SwapPlan plan_swap(const Data& table, Size all_rows, const OptimizeOptions& opti
   const bool costly = size * table.dim() >= kCostlySearch && table.dim() >= kLeastWideDim;
   const Size whole = std::max(
       kMostHartiganRows.per_point * size,
-      costly ? kMostCostlyRows
+      costly ? std::min(kMostCostlyRows, kMostFinishedValues / table.dim())
              : std::min(kMostHartiganRows.least, kHartiganRowsPerCoordinate * table.dim() * size));
   plan.last_settling = costly ? kLongSettling[effort] : plan.settling;
   plan.finishing_rows =
       table.dim() >= kLeastHartiganDim && table.size() <= whole ? table.size() : rows;
-  for (Size middle = table.size() / kSampleGrowth; middle >= kLeastGrowth * plan.finishing_rows;
+  plan.largest_sample =
+      std::min(table.size() / kSampleGrowth, kMostSampleValues / std::max<Size>(32, table.dim()));
+  for (Size middle = plan.largest_sample; middle >= kLeastGrowth * plan.finishing_rows;
        middle /= kSampleGrowth)
     ++plan.middle_samples;
   return plan;
@@ -175,8 +184,11 @@ void SwapPlan::transfer(Archive& archive, Size rows) {
   patience("plan.last_settling", last_settling);
   patience("plan.finishing", finishing);
   archive.count("plan.finishing_rows", finishing_rows, summary_rows > 0 ? 1 : rows, rows);
+  archive.count("plan.largest_sample", largest_sample, 0, rows);
   archive.count("plan.middle_samples", middle_samples, 0,
-                summary_rows > 0 ? std::lround(std::floor(std::log10(rows))) : 0);
+                summary_rows > 0 && largest_sample > 0
+                    ? 1 + static_cast<Size>(std::log10(largest_sample))
+                    : 0);
   patience("plan.polish", polish);
 }
 

@@ -31,6 +31,7 @@ struct SwapPlan {
   Size finishing_rows = 0;
   /// Samples between that and the table, each kSampleGrowth times the last.
   Size middle_samples = 0;
+  Size largest_sample = 0;
   /// Lloyd's passes over the table.
   Patience polish{};
 

@@ -64,11 +64,9 @@ class Trial {
     add_neighbors(destination.data(), target);
 
     double before = 0;
-    members_.clear();
     sites_.clear();
     for (const Size cell : chosen_) {
       before += groups_[cell].error;
-      members_.insert(members_.end(), groups_[cell].rows.begin(), groups_[cell].rows.end());
       const std::vector<double>& site = cell == mover ? destination : groups_[cell].centre;
       sites_.insert(sites_.end(), site.begin(), site.end());
     }
@@ -79,9 +77,32 @@ class Trial {
 
   [[nodiscard]] double work() const { return work_; }
 
+  /// The length of what one rank tells the others of a trial: its work, and if it pays, its cells
+  /// and their sites. The rows follow from those.
+  static Size report_length(Size dim) { return 2 + (kRelocationCells + 2) * (1 + dim); }
+
+  void report(double* to) const {
+    *to++ = work_;
+    *to++ = pays_ ? static_cast<double>(chosen_.size()) : 0;
+    if (pays_) std::ranges::copy(sites_, std::ranges::copy(chosen_, to).out);
+  }
+
+  void take_report(const double* from) {
+    work_ = from[0];
+    const auto count = static_cast<Size>(from[1]);
+    pays_ = count > 0;
+    chosen_.assign(from + 2, from + 2 + count);
+    sites_.assign(from + 2 + count, from + 2 + count * (1 + table_.dim()));
+    members_.clear();
+  }
+
   /// `taken` marks the cells that have changed since the trial ran.
   void keep_if_it_pays(std::vector<bool>& taken) {
     if (!pays_ || std::ranges::any_of(chosen_, [&](Size cell) { return taken[cell]; })) return;
+    if (members_.empty()) {
+      load_members();
+      assign_members();
+    }
     for (Size i = 0; i < std::ssize(chosen_); ++i) {
       taken[chosen_[i]] = true;
       RowGroup& group = groups_[chosen_[i]];
@@ -125,28 +146,39 @@ class Trial {
     for (const auto& [distance, cell] : ranked_) add(cell);
   }
 
-  /// Lloyd's algorithm on the chosen cells. Gives up once its gains are too small to reach `limit`.
-  bool settle_below(double limit) {
+  void load_members() {
     const Size dim = table_.dim();
+    members_.clear();
+    for (const Size cell : chosen_)
+      members_.insert(members_.end(), groups_[cell].rows.begin(), groups_[cell].rows.end());
     coordinates_.resize(members_.size() * dim);
     weights_.resize(members_.size());
     for (Size i = 0; i < std::ssize(members_); ++i) {
       table_.copy(members_[i], members_[i] + 1, &coordinates_[i * dim]);
       weights_[i] = table_.weight(members_[i]);
     }
-    const Rows local = rows_of(coordinates_, dim);
-    const Rows sites = rows_of(sites_, dim);
-    scan_.load(local);
+    scan_.load(rows_of(coordinates_, dim));
+  }
+
+  void assign_members() {
+    const Rows local = rows_of(coordinates_, table_.dim());
+    const Rows sites = rows_of(sites_, table_.dim());
+    scan_.assign(sites);
+    // These weights make the sums those of distance^p, and their centroid a step to the p-centre.
+    for (Size i = 0; i < local.count && power_ != 2; ++i)
+      weights_[i] = table_.weight(members_[i]) * reweighting(scan_.squared_distances()[i], power_);
+    sums_.reset(sites.count, sites.dim);
+    sums_.add(sites, {local, scan_.cells(), scan_.squared_distances(), weights_.data()});
+  }
+
+  /// Lloyd's algorithm on the chosen cells. Gives up once its gains are too small to reach `limit`.
+  bool settle_below(double limit) {
+    load_members();
+    const Rows sites = rows_of(sites_, table_.dim());
     double before = std::numeric_limits<double>::infinity();
     for (int step = 1;; ++step) {
-      work_ += step_work(static_cast<double>(local.count), sites.count, dim);
-      scan_.assign(sites);
-      // These weights make the sums those of distance^p, and their centroid a step to the p-centre.
-      for (Size i = 0; i < local.count && power_ != 2; ++i)
-        weights_[i] =
-            table_.weight(members_[i]) * reweighting(scan_.squared_distances()[i], power_);
-      sums_.reset(sites.count, dim);
-      sums_.add(sites, {local, scan_.cells(), scan_.squared_distances(), weights_.data()});
+      work_ += step_work(static_cast<double>(members_.size()), sites.count, sites.dim);
+      assign_members();
       const double error = sums_.total_error();
       const double gain = std::exchange(before, error) - error;
       if (!(error - kHopefulSteps * gain <= limit)) return false;
@@ -182,7 +214,7 @@ double trial_work(Size rows, Size size, Size dim) {
 }
 
 void relocate(const RowView& table, double power, TrialBudget budget, double temperature,
-              std::uint64_t seed, const Threads& threads, Grouping& groups) {
+              std::uint64_t seed, Assigner* workers, Grouping& groups) {
   const Size size = std::ssize(groups);
   if (size < 2) return;
   double allowance = 0;
@@ -192,7 +224,20 @@ void relocate(const RowView& table, double power, TrialBudget budget, double tem
                             Trial(table, power, groups));
   for (Size done = 0; done < budget.trials && budget.work > 0;) {
     const Size count = std::min(std::ssize(trials), budget.trials - done);
-    threads.for_each(count, [&](Size i) { trials[i].run(Random(seed, done + i), allowance); });
+    const auto run = [&](Size i) { trials[i].run(Random(seed, done + i), allowance); };
+    if (workers == nullptr) {
+      for (Size i = 0; i < count; ++i) run(i);
+    } else if (workers->ranks() == 1) {
+      workers->threads().for_each(count, run);
+    } else {
+      const Size length = Trial::report_length(table.dim());
+      std::vector<double> reports(count * length);
+      workers->share(count, reports, [&](Size i) {
+        run(i);
+        trials[i].report(&reports[i * length]);
+      });
+      for (Size i = 0; i < count; ++i) trials[i].take_report(&reports[i * length]);
+    }
     std::vector<bool> taken(size);
     for (Trial& trial : std::span(trials).first(count)) {
       trial.keep_if_it_pays(taken);

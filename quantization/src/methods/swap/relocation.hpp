@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/assigner.hpp"
 #include "methods/swap/groups.hpp"
 
 namespace quantree {
@@ -17,7 +18,8 @@ double trial_work(Size rows, Size size, Size dim);
 /// Each trial takes a point that is little missed to a row with a large error, and runs a few Lloyd
 /// steps on the cells nearby. It is kept if it lowers the error, or raises it by less than a random
 /// allowance: `temperature` times the mean error of a cell, on average.
+/// The threads and ranks of `workers` share the trials, unless that is null.
 void relocate(const RowView& table, double power, TrialBudget budget, double temperature,
-              std::uint64_t seed, const Threads& threads, Grouping& groups);
+              std::uint64_t seed, Assigner* workers, Grouping& groups);
 
 }  // namespace quantree

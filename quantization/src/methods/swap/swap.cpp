@@ -113,8 +113,9 @@ Size Swap::steps_in(Size stage) const {
 Size Swap::rows_in(Size stage) const {
   if (stage < kFinishing) return plan_.summary_rows > 0 ? plan_.summary_rows : table_.size();
   if (stage == kFinishing) return plan_.finishing_rows;
-  Size count = table_.size();
-  for (; stage < last_stage(); ++stage) count /= kSampleGrowth;
+  if (stage >= last_stage()) return table_.size();
+  Size count = plan_.largest_sample;
+  for (; stage + 1 < last_stage(); ++stage) count /= kSampleGrowth;
   return count;
 }
 
@@ -131,7 +132,8 @@ const Data& Swap::rows() {
       most = std::max(most, rows_in(stage) % table_.size());
     drawn_.emplace(problem_, table_, rough_, plan_.summary_rows, most);
   }
-  if (!sample_ || sample_->first != count) sample_.emplace(count, drawn_->of_size(count));
+  if (sample_ && sample_->first != count) sample_.reset();  // Before the next takes its memory.
+  if (!sample_) sample_.emplace(count, drawn_->of_size(count));
   return sample_->second;
 }
 
@@ -150,7 +152,7 @@ Points Swap::divided(const Data& rows) {
       settle_rows(problem_.assigner, sketch,
                   merge_groups(problem_.assigner, power(), std::move(fine), size), plan_.settling);
   relocate(RowView(sketch), 2, {plan_.sketch_trials, std::numeric_limits<double>::infinity()}, 0,
-           seed(), Threads(1), groups);
+           seed(), nullptr, groups);
   return centres_of(settle_rows(problem_.assigner, sketch, centres_of(groups), plan_.settling));
 }
 
@@ -223,7 +225,7 @@ bool Swap::try_moves(Standing& now) {
   const double heat = static_cast<double>(plan_.temperatures - 1 - step) / (kMostTemperatures - 1);
   relocate(RowView(rows()), power(), plan_.trials,
            kLastTemperature * std::pow(kFirstTemperature / kLastTemperature, heat), seed(),
-           threads(), groups);
+           &problem_.assigner, groups);
   now.points = centres_of(groups);
   if (clock_.step + 1 < steps_in(kRelocating)) return true;
   groups = settled(now.points);
