@@ -20,6 +20,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)  # Boost describes itself.
+endif()
 include(GNUInstallDirs)
 include(cmake/Modules.cmake)
 
@@ -30,6 +33,9 @@ find_package(hwy 1.0 REQUIRED)
 find_package(Qhull 8 REQUIRED)
 find_package(TBB 2021 REQUIRED)
 find_package(ZLIB 1.2.9 REQUIRED)
+# The C library has iconv. But where GNU's own is installed, as by conda, its header comes first.
+find_library(QUANTREE_ICONV iconv)
+set(iconv_library $<$<BOOL:${QUANTREE_ICONV}>:${QUANTREE_ICONV}>)
 
 add_subdirectory(core)
 add_subdirectory(geometry)

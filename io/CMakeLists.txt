@@ -7,5 +7,5 @@ quantree_module(io USES core nns quantization SOURCES
   formats/published.cpp formats/vecs.cpp
   text/layout.cpp text/lines.cpp text/numbers.cpp text/plain_row.cpp text/row_finder.cpp
   text/text.cpp text/text_table.cpp)
-target_link_libraries(quantree_io PRIVATE ZLIB::ZLIB)
+target_link_libraries(quantree_io PRIVATE ZLIB::ZLIB ${iconv_library})
 target_compile_definitions(quantree_io PRIVATE ZLIB_CONST)

@@ -13,6 +13,7 @@ quantree_module(nns USES core geometry SOURCES
   split/assign.cpp split/kmeans.cpp split/split.cpp)
 target_link_libraries(quantree_nns PRIVATE hwy::hwy)
 # The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.
-# SSSE3 would add compile time for processors that the scalar target serves well enough.
+# SSSE3 would add compile time for processors that the scalar target serves well enough, and so
+# would the later variants of AVX-512, which have the bits below HWY_AVX3.
 target_compile_definitions(quantree_nns PRIVATE
-  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+  "HWY_DISABLED_TARGETS=((HWY_AVX3-1)|HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -1,6 +1,6 @@
 // A program for the build: writes the man page and the bash completion from the commands' flags.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -1,4 +1,4 @@
-"""Compare the time and memory of reading a CSV of three columns with pandas.read_csv."""
+"""Compare the reading of a CSV with pandas.read_csv, and of other binary formats with .npy."""
 
 import argparse
 import os
@@ -8,6 +8,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+import numpy as np
 
 BUILD = Path(os.environ.get("QUANTREE_BUILD", Path(__file__).resolve().parents[2] / "build"))
 REPEATS = 3
@@ -37,8 +39,42 @@ def measure(*command: object) -> tuple[float, float, bytes]:
     return time.perf_counter() - start, usage.ru_maxrss / 1000, output
 
 
+def compare_binary(folder: Path) -> None:
+    """Time 10^7 points of four floats as .npy, and about as many bytes in the other formats."""
+    values = np.random.default_rng(0).standard_normal((10**7, 4), np.float32)
+    np.save(folder / "a.npy", values)
+    properties = "".join(f"property float {name}\n" for name in "xyzw")
+    for order, name in ("<", "little"), (">", "big"):
+        header = f"ply\nformat binary_{name}_endian 1.0\nelement vertex {len(values)}\n"
+        body = values.astype(order + "f4").tobytes()
+        (folder / f"{name}.ply").write_bytes(f"{header}{properties}end_header\n".encode() + body)
+    values.view(np.int32)[:, 0] = 3
+    values.tofile(folder / "a.fvecs")
+    (folder / "origin.csv").write_text("0\n")  # Of another dimension, so nothing follows the read.
+    names = "a.npy", "little.ply", "big.ply", "a.fvecs"
+
+    def seconds(name: str) -> float:
+        command = BUILD / "bin" / "quantree", "evaluate", "origin.csv", "--data", name
+        start = time.perf_counter()
+        run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        if "the grid has dimension 1" not in run.stderr:
+            raise RuntimeError(run.stderr)
+        return time.perf_counter() - start
+
+    rounds = [[seconds(name) for name in names] for _ in range(3 * REPEATS)]
+    print("| File | Seconds | Speed of .npy |\n|---|---|---|")
+    for name, times in zip(names, np.array(rounds).T, strict=True):
+        ratio = np.median(np.array(rounds)[:, 0] / times)
+        print(f"| {name} | {np.median(times):.3f} | {ratio:.2f}x |")
+
+
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--binary", action="store_true", help="the binary formats, not CSV")
+    if parser.parse_args().binary:
+        with tempfile.TemporaryDirectory() as folder:
+            compare_binary(Path(folder))
+        return
     print("| Rows | Digits | Seconds | MB | pandas' time | pandas' memory |\n" + "|---" * 6 + "|")
     with tempfile.TemporaryDirectory() as folder:
         table, grid = Path(folder) / "table.csv", Path(folder) / "origin.csv"

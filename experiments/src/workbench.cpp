@@ -1,6 +1,6 @@
 #include "workbench.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "figure.hpp"
 #include "formats.hpp"

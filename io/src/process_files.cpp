@@ -1,6 +1,6 @@
 #include "quantree/io/process_files.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include "checks.hpp"

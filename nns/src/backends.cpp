@@ -1,6 +1,6 @@
 #include "quantree/nns/backends.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

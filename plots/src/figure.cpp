@@ -1,6 +1,6 @@
 #include "figure.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gnuplot-iostream.h>
 
 #include "gnuplot.hpp"
@@ -33,14 +33,16 @@ bool is_whole(std::string_view picture, const std::string& extension) {
 }
 
 /// In single quotes gnuplot misreads a quote at the start, or two in a row. In double quotes it
-/// reads an octal escape only after it has looked for commands and macros.
+/// reads an octal escape only after it has looked for commands and macros. Versions differ on the
+/// length of such an escape, so a digit after one is escaped too.
 std::string gnuplot_bytes(std::string_view bytes) {
   std::string result = "\"";
+  bool special = false;
   for (const char c : bytes) {
     const auto byte = static_cast<unsigned char>(c);
-    const bool special =
-        byte < 0x20 || std::string_view("\"\\`@").find(c) != std::string_view::npos;
-    result += special ? fmt::format("\\{:04o}", byte) : std::string(1, c);
+    special = (special && c >= '0' && c <= '9') || byte < 0x20 ||
+              std::string_view("\"\\`@").find(c) != std::string_view::npos;
+    result += special ? fmt::format("\\{:03o}", byte) : std::string(1, c);
   }
   return result + '"';
 }

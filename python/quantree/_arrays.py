@@ -12,7 +12,7 @@ Array: TypeAlias = NDArray[np.float64]
 def refuse_masked(values: ArrayLike, name: str) -> None:
     """Raise if a mask hides a value, which a conversion would bring back."""
     if np.ma.is_masked(values):
-        row = np.argwhere(np.atleast_1d(np.ma.getmaskarray(values)))[0, 0] + 1
+        row = np.argwhere(np.atleast_1d(np.ma.getmask(values)))[0, 0] + 1
         raise ValueError(f"{name} must not have masked values, but row {row} (from 1) has one")
 
 

@@ -151,7 +151,8 @@ class KMeans(
         if data.dtype == np.float64 and (warning := _core.underflow_warning(data)):
             warnings.warn(warning, stacklevel=2)
         centres, self.labels_, self.inertia_, self.n_iter_ = best
-        self.cluster_centers_ = np.resize(centres, (size, data.shape[1])).astype(data.dtype)
+        centres = np.resize(centres, (size, data.shape[1]))
+        self.cluster_centers_: Array = centres.astype(data.dtype)
         self._n_features_out = size
         return self
 

@@ -64,14 +64,22 @@ nb::object as_lists(const IndexLists& lists, Size points) {
 nb::object as_set_of_pairs(const IndexLists& lists, Size points) {
   Maker maker(lists, points, 100);
   nb::set all;
+  // Each pair goes to a random place of a large table. It waits here while that place is fetched.
+  std::array<nb::object, 16> waiting;
   for (Size q = 0; q + 1 < std::ssize(lists.offsets); ++q) {
     for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i) {
-      const nb::object pair = owned(PyTuple_New(2));
+      nb::object& pair = waiting.at(i % waiting.size());
+      if (pair.is_valid()) all.add(pair);
+      pair = owned(PyTuple_New(2));
       PyTuple_SET_ITEM(pair.ptr(), 0, maker.integer(q));
       PyTuple_SET_ITEM(pair.ptr(), 1, maker.integer(lists.indices[i]));
       PyObject_GC_UnTrack(pair.ptr());  // Two integers are part of no cycle.
-      all.add(pair);
+      const auto* set = reinterpret_cast<const PySetObject*>(all.ptr());
+      __builtin_prefetch(set->table + (PyObject_Hash(pair.ptr()) & set->mask));
     }
+  }
+  for (const nb::object& pair : waiting) {
+    if (pair.is_valid()) all.add(pair);
   }
   return all;
 }

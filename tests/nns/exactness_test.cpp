@@ -1,6 +1,6 @@
 // Every backend in the table, under every SIMD target, against a plain loop, bit for bit.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

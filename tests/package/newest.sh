@@ -5,9 +5,10 @@ set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/conda.sh"
 
 prefix="$root/build-newest/prefix"
-conda_prefix "$prefix" "${conda_libraries[@]}" gxx clangxx cmake ninja gnuplot python pip
+conda_prefix "$prefix" "${conda_libraries[@]}" gxx clangxx cmake ninja gnuplot \
+  numpy pandas pillow pip pytest scikit-learn scipy
 PATH="$prefix/bin:$PATH"
-pip install --quiet -r "$root/scripts/requirements.txt"
+pip install --quiet --constraint "$root/scripts/requirements.txt" nanobind
 
 for compiler in ${1:-g++ clang++}; do
   folder="$root/build-newest/$compiler"

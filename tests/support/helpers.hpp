@@ -56,8 +56,8 @@ bool same_bytes(const A& a, const B& b) {
 /// Runs `body` under each SIMD target that this machine has and the library was compiled for.
 template <class Body>
 void for_each_simd_target(const Body& body) {
-  const std::int64_t compiled =
-      HWY_TARGETS & ~(HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV);
+  const std::int64_t compiled = HWY_TARGETS & ~((HWY_AVX3 - 1) | HWY_SSSE3 | HWY_SVE | HWY_SVE2 |
+                                                HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV);
   for (std::int64_t left = hwy::SupportedTargets() & compiled; left != 0; left &= left - 1) {
     hwy::SetSupportedTargetsForTest(left & -left);
     BOOST_TEST_CONTEXT(hwy::TargetName(left & -left)) {

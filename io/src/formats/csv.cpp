@@ -1,6 +1,6 @@
 // Tables of text. With the right header, one is a grid.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "formats/grid_rows.hpp"
 #include "text.hpp"

@@ -1,6 +1,6 @@
 #include "formats/grid_rows.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace quantree {
 

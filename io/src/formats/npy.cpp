@@ -1,6 +1,6 @@
 // NumPy's .npy format, versions 1 to 3.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // NumPy's archives of arrays, and other zip files that hold one file.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // The layout of the published database of Gaussian grids: rows without a header, and then totals.
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <charconv>
 
