@@ -17,3 +17,9 @@ target_link_libraries(quantree_nns PRIVATE hwy::hwy)
 # would the later variants of AVX-512, which have the bits below HWY_AVX3.
 target_compile_definitions(quantree_nns PRIVATE
   "HWY_DISABLED_TARGETS=((HWY_AVX3-1)|HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Every 64-bit ARM has NEON, so there is nothing to choose. Highway's attribute would ask for the AES
+# instructions too, and GCC then refuses to inline its vectors into the standard containers.
+# The second macro is how Highway 1.0 is told to leave it out.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  target_compile_definitions(quantree_nns PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()

@@ -2,11 +2,20 @@
 # newest.sh [g++|clang++]: builds and tests with conda-forge's newest compilers and libraries.
 # Delete build-newest/ to get newer ones.
 set -euo pipefail
-source "$(dirname "${BASH_SOURCE[0]}")/conda.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/../../scripts/common.sh"
 
+cores=$(getconf _NPROCESSORS_ONLN)
 prefix="$root/build-newest/prefix"
-conda_prefix "$prefix" "${conda_libraries[@]}" gxx clangxx cmake ninja gnuplot \
-  numpy pandas pillow pip pytest scikit-learn scipy
+if [[ ! -e $prefix/include/gnuplot-iostream.h ]]; then
+  if ! command -v micromamba >/dev/null; then
+    echo "This check needs micromamba, to install from conda-forge." >&2
+    exit 1
+  fi
+  micromamba create --quiet --yes --override-channels -c conda-forge -p "$prefix" \
+    eigen fmt libboost-devel libhwy nlohmann_json qhull tbb-devel zlib \
+    gxx clangxx cmake ninja gnuplot numpy pandas pillow pip pytest scikit-learn scipy
+  cp /usr/include/gnuplot-iostream.h "$prefix/include" # conda-forge has no package of it.
+fi
 PATH="$prefix/bin:$PATH"
 pip install --quiet --constraint "$root/scripts/requirements.txt" nanobind
 

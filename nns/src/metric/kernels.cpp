@@ -23,7 +23,6 @@ HWY_INLINE Numbers numbers_of(const Row& row) {
 }
 
 struct HeapOfNearest : SiftsNothing {
-  static constexpr bool kShrinks = true;
   const box::Tree* tree;
   NearestK* best;
   /// No more of a pile can win.
