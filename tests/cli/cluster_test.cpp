@@ -55,11 +55,10 @@ BOOST_AUTO_TEST_CASE(ranks_share_a_table_that_stays_in_its_files) {
     write_grid(Grid(rows.bottomRows(rows.rows() - 777)), "b.npy");
     const std::string command = "optimize --size 50 --effort quick --threads 1 ";
     json(command + "--data all.npy -o alone.csv --labels alone.npy --checkpoint run.ckpt");
-    for (const std::string resuming : {"", " --checkpoint run.ckpt"}) {
-      const Ending ending =
-          run(command + "--data a.npy --data b.npy --load no -o shared.csv --labels shared.npy" +
-                  resuming,
-              on(3));
+    const std::string stored =
+        command + "--data a.npy --data b.npy --load no -o shared.csv --labels shared.npy";
+    for (const char* resuming : {"", " --checkpoint run.ckpt"}) {
+      const Ending ending = run(stored + resuming, on(3));
       BOOST_REQUIRE_MESSAGE(ending.status == 0, ending.err);
       BOOST_CHECK(read("shared.csv") == read("alone.csv") &&
                   read("shared.npy") == read("alone.npy"));
