@@ -29,11 +29,12 @@ class Signals {
   Stopwatch unchecked_;
 };
 
-/// `options`, with a callback that lets Ctrl-C stop the run.
+/// `options`, with a callback that lets Ctrl-C stop the run before it asks their own.
 inline OptimizeOptions interruptible(OptimizeOptions options) {
-  options.callback = [signals = Signals()](const Progress& /*progress*/) mutable {
+  options.callback = [own = std::move(options.callback),
+                      signals = Signals()](const Progress& progress) mutable {
     signals.check();
-    return true;
+    return !own || own(progress);
   };
   return options;
 }

@@ -29,11 +29,11 @@ using Watcher = std::function<bool(double, Size, double, bool)>;
 OptimizeOptions watched(const Settings& settings, const Watcher& watcher,
                         const std::filesystem::path& checkpoint = {}) {
   OptimizeOptions options = optimize_options(settings, {});
-  options.callback = [=, signals = Signals()](const Progress& progress) mutable {
-    signals.check();
+  options.callback = [=](const Progress& progress) {
     return !watcher ||
            watcher(progress.fraction, progress.searches, progress.distortion, progress.last);
   };
+  options = interruptible(std::move(options));
   keep_checkpoint(checkpoint, options);
   return options;
 }

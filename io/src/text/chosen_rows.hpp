@@ -9,25 +9,29 @@ namespace quantree {
 /// Gathers the chosen columns of rows whose number is not known in advance.
 class ChosenRows {
  public:
-  ChosenRows(ColumnChoice choice, const Input& input) : choice_(std::move(choice)), input_(input) {}
+  ChosenRows(ColumnChoice chosen, const Input& input) : choice(std::move(chosen)), input_(input) {}
 
   /// Adds a row whose column j holds value(j).
   template <class Value>
   void add(const Value& value) {
-    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
-    for (const Size j : choice_.coordinates) *values++ = value(j);
-    if (choice_.weights) *weights_.add(1, input_) = value(*choice_.weights);
+    double* values = rows_.add(std::ssize(choice.coordinates), input_);
+    for (const Size j : choice.coordinates) *values++ = value(j);
+    if (choice.weights) *weights_.add(1, input_) = value(*choice.weights);
   }
 
-  Table release() {
+  [[nodiscard]] Size count() const { return rows_.count(); }
+
+  /// Gives up the rows from `first` on.
+  Table release(Size first = 0) {
     return {{},
-            rows_.release(0, std::ssize(choice_.coordinates)),
-            weights_.release(0, 1),
-            choice_.weights.value_or(0)};
+            rows_.release(first, std::ssize(choice.coordinates)),
+            weights_.release(first, 1),
+            choice.weights.value_or(0)};
   }
+
+  ColumnChoice choice;  ///< It may change until the first row.
 
  private:
-  ColumnChoice choice_;
   const Input& input_;
   Growing<Points> rows_;
   Growing<Vector> weights_;

@@ -4,7 +4,7 @@
 
 #include "columns.hpp"
 #include "text.hpp"
-#include "text/growing.hpp"
+#include "text/chosen_rows.hpp"
 #include "text/numbers.hpp"
 #include "text/plain_row.hpp"
 #include "text/row_finder.hpp"
@@ -37,7 +37,7 @@ class TableReader {
     layout_ = find_layout(sample, lines_, options_.header);
     first_line_ = sample[0].number;
     finder_.use_layout(layout_, first_line_);
-    choice_ = choose_columns(layout_, options_, input_);
+    rows_.choice = choose_columns(layout_, options_, input_);
     numbers_.resize(layout_.columns.size());
     for (Size i = layout_.claimed_rows ? 1 : 0; i < layout_.title; ++i) {
       tell(options_, input_,
@@ -64,9 +64,7 @@ class TableReader {
   void store(Size line, const Value& value) {
     if (rows_.count() >= kMaxPoints)
       lines_.refuse_line(line, "a table may have at most {} rows", kMaxPoints);
-    double* values = rows_.add(std::ssize(choice_.coordinates), input_);
-    for (const Size j : choice_.coordinates) *values++ = value(j);
-    if (choice_.weights) *weights_.add(1, input_) = value(*choice_.weights);
+    rows_.add(value);
   }
 
   void add_row(std::string_view text, Size line) {
@@ -82,7 +80,7 @@ class TableReader {
       }
     }
     store(line, [&](Size j) { return value_at(j, line); });
-    if (choice_.coordinates.size() < width) watch_left_out(line);
+    if (rows_.choice.coordinates.size() < width) watch_left_out(line);
   }
 
   /// Takes the coming rows for as long as they need none of add_row's care.
@@ -133,7 +131,7 @@ class TableReader {
 
   void look_for_groups(const Line& line) {
     if (layout_.separator == ' ' || !cells_.split(line.text, layout_.separator)) return;
-    for (const Size j : choice_.coordinates) {
+    for (const Size j : rows_.choice.coordinates) {
       const auto grouped =
           j < std::ssize(cells_.all()) ? find_groups(cells_.all()[j]) : std::nullopt;
       if (grouped) learn_from(*grouped, cells_.all()[j], line.number);
@@ -202,11 +200,8 @@ class TableReader {
             rows_.count());
       }
     }
-    Table table{{},
-                rows_.release(first, std::ssize(choice_.coordinates)),
-                weights_.release(first, 1),
-                choice_.weights.value_or(0)};
-    for (const Size j : choice_.coordinates) {
+    Table table = rows_.release(first);
+    for (const Size j : rows_.choice.coordinates) {
       if (!layout_.names.empty()) table.names.push_back(layout_.names[j]);
     }
     return table;
@@ -220,10 +215,8 @@ class TableReader {
   std::vector<double> plain_;
 
   Layout layout_;
-  ColumnChoice choice_;
   Size first_line_ = 0;
-  Growing<Points> rows_;
-  Growing<Vector> weights_;
+  ChosenRows rows_{{}, input_};
   std::vector<Size> numbers_;  ///< How many were seen in each column of text.
 
   std::pair<Size, Size> total_;  ///< The row and the line of the latest that is named as a total.

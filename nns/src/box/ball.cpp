@@ -13,19 +13,12 @@ HWY_BEFORE_NAMESPACE();
 namespace quantree::HWY_NAMESPACE {
 namespace {
 
-struct BallList : SiftsNothing {
-  static constexpr bool kShrinks = false;
-  const box::Tree* tree = nullptr;
-  double limit = 0;
-  Candidates found{};
-  std::vector<std::uint32_t> memory;
+struct BallList : SlotList {
   /// A list that outgrows this is given up, by a negative limit.
   Size most = 0;
 
   void start(const box::Tree& its_tree, double squared_radius, Size longest) {
-    tree = &its_tree;
-    limit = std::min(squared_radius, kNoLimit);
-    found.size = 0;
+    SlotList::start(its_tree, std::min(squared_radius, kNoLimit));
     most = longest;
   }
 
@@ -35,9 +28,7 @@ struct BallList : SiftsNothing {
       limit = -1;
       return;
     }
-    if (found.size + count + kWidth > std::ssize(memory))
-      found.slots = at_least(memory, 2 * (found.size + count) + 256);
-    found.add(*tree, ruler, block, count, limit);
+    SlotList::scan(ruler, block, count);
   }
 };
 

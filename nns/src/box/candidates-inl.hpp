@@ -6,7 +6,7 @@
 #define QUANTREE_BOX_CANDIDATES_INL
 #endif
 
-#include "box/ruler-inl.hpp"
+#include "box/walk-inl.hpp"
 #include "simd/bitonic-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -47,6 +47,27 @@ struct Candidates {
       next += std::popcount(near);
     }
     size = next - slots;
+  }
+};
+
+/// A ball that lists all the points within a fixed limit.
+struct SlotList : SiftsNothing {
+  static constexpr bool kShrinks = false;
+  const box::Tree* tree = nullptr;
+  double limit = 0;
+  Candidates found{};
+  std::vector<std::uint32_t> memory;
+
+  void start(const box::Tree& its_tree, double its_limit) {
+    tree = &its_tree;
+    limit = its_limit;
+    found.size = 0;
+  }
+
+  HWY_INLINE void scan(const auto& ruler, Size block, Size count) {
+    if (found.size + count + kWidth > std::ssize(memory))
+      found.slots = at_least(memory, 2 * (found.size + count) + 256);
+    found.add(*tree, ruler, block, count, limit);
   }
 };
 

@@ -44,20 +44,6 @@ struct HeapOfNearest : SiftsNothing {
   }
 };
 
-struct SlotList : SiftsNothing {
-  static constexpr bool kShrinks = false;
-  const box::Tree* tree = nullptr;
-  double limit = 0;
-  Candidates found{};
-  std::vector<std::uint32_t> memory;
-
-  HWY_INLINE void scan(const auto& ruler, Size block, Size count) {
-    if (found.size + count + kWidth > std::ssize(memory))
-      found.slots = at_least(memory, 2 * (found.size + count) + 256);
-    found.add(*tree, ruler, block, count, limit);
-  }
-};
-
 template <class Ball>
 void sweep_by(Norm norm, const box::Tree& tree, Rows packet, Ball* balls) {
   with_rulers(norm, [&]<class Rulers>(const Rulers& rulers) HWY_ATTR {
@@ -164,11 +150,7 @@ void list_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* 
   std::vector<std::int32_t> rows;
   for (Size first = 0; first < queries.count; first += kPacket) {
     const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
-    for (Size q = 0; q < packet.count; ++q) {
-      balls[q].tree = &tree;
-      balls[q].limit = limits[first + q];
-      balls[q].found.size = 0;
-    }
+    for (Size q = 0; q < packet.count; ++q) balls[q].start(tree, limits[first + q]);
     sweep_by(norm, tree, packet, balls.data());
     for (Size q = 0; q < packet.count; ++q) {
       const Candidates found = balls[q].found;

@@ -61,7 +61,7 @@ class NormRuler {
   }
 
   /// pow may be out by an ulp, and so reverse an order. A bound is moved to its safe `side`.
-  [[nodiscard]] HWY_INLINE Doubles powers_of(Doubles gaps, double side) const {
+  [[nodiscard]] HWY_NOINLINE Doubles powers_of(Doubles gaps, double side) const {
     alignas(64) std::array<double, kStep> lanes{};
     hn::Store(gaps, Tag<double>(), lanes.data());
     for (double& x : lanes) x = std::pow(x, norm_.p) * (1 + side * 0x1p-50) + side * 0x1p-1020;
