@@ -3,6 +3,7 @@
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
+#include <oneapi/tbb/task_group.h>
 #include <unistd.h>
 
 #include <cmath>
@@ -39,6 +40,13 @@ void for_each_without_tbb(Size count, const std::function<void(Size)>& body) {
   odd.get();
 }
 
+/// A loop that is bound to an outer one, ours or a user's, would return half done and in silence
+/// once that is cancelled, as by an exception in another of its tasks.
+void for_each_with_tbb(Size count, const std::function<void(Size)>& body) {
+  tbb::task_group_context context(tbb::task_group_context::isolated);
+  tbb::parallel_for(Size{0}, count, body, context);
+}
+
 }  // namespace
 
 struct Threads::Arena : tbb::task_arena {
@@ -63,9 +71,9 @@ void Threads::for_each(Size count, const std::function<void(Size)>& body) const 
   } else if (kUnderThreadSanitizer) {
     for_each_without_tbb(count, body);
   } else if (arena_) {
-    arena_->execute([&] { tbb::parallel_for(Size{0}, count, body); });
+    arena_->execute([&] { for_each_with_tbb(count, body); });
   } else {
-    tbb::parallel_for(Size{0}, count, body);
+    for_each_with_tbb(count, body);
   }
 }
 
