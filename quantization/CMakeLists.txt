@@ -8,6 +8,7 @@ quantree_module(quantization USES core geometry nns SOURCES
   methods/anneal/anneal.cpp methods/anneal/cooling.cpp methods/anneal/schedule.cpp
   methods/anneal/entrants.cpp methods/anneal/repulsion.cpp methods/anneal/tournament.cpp
   methods/exact/cuts.cpp methods/exact/exact.cpp methods/exact/weighted_line.cpp
+  methods/swap/arranger.cpp methods/swap/contest.cpp methods/swap/patch.cpp
   methods/swap/dividing.cpp methods/swap/groups.cpp methods/swap/hartigan.cpp
   methods/swap/importance.cpp methods/swap/merging.cpp methods/swap/plan.cpp
   methods/swap/polish.cpp methods/swap/relocation.cpp methods/swap/swap.cpp

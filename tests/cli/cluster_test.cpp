@@ -57,22 +57,23 @@ BOOST_AUTO_TEST_CASE(ranks_share_a_table_that_stays_in_its_files) {
     json(command + "--data all.npy -o alone.csv --labels alone.npy --checkpoint run.ckpt");
     const std::string stored =
         command + "--data a.npy --data b.npy --load no -o shared.csv --labels shared.npy";
-    for (const char* resuming : {"", " --checkpoint run.ckpt"}) {
+    for (const char* resuming : {"", " --checkpoint run.ckpt", " --checkpoint new.ckpt"}) {
       const Ending ending = run(stored + resuming, on(3));
       BOOST_REQUIRE_MESSAGE(ending.status == 0, ending.err);
       BOOST_CHECK(read("shared.csv") == read("alone.csv") &&
                   read("shared.npy") == read("alone.npy"));
     }
-    std::filesystem::remove("run.ckpt");
+    for (const char* file : {"run.ckpt", "new.ckpt"}) std::filesystem::remove(file);
   }
 }
 
-BOOST_AUTO_TEST_CASE(ranks_share_the_trials_of_swap_and_the_queries_of_a_search) {
+BOOST_AUTO_TEST_CASE(ranks_share_the_starts_and_trials_of_swap_and_the_queries_of_a_search) {
   Random random(3);
   std::ofstream("d.txt") << gaussian_points(1000, 2, random);
   write("two.txt", "0 0\n1 0.5\n");
   for (const std::string command :
-       {"optimize --data d.txt --size 40", "search --points d.txt --queries d.txt -k 3",
+       {"optimize --data d.txt --size 40", "optimize --data d.txt --size 3 --power 1",
+        "search --points d.txt --queries d.txt -k 3",
         "search --points d.txt --queries two.txt -k 2",
         "search --points d.txt --queries two.txt --radius 1",
         "search --points d.txt --queries d.txt --radius 0.2 --count",

@@ -38,10 +38,17 @@ struct ReusedBlock : Block {
 Assigner::Assigner(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer)
     : options_(std::move(options)),
       factory_(std::move(factory)),
-      threads_(threads),
+      threads_(std::make_shared<const Threads>(threads)),
       reducer_(reducer),
-      workers_(greatest(threads_.count()) * (reducer != nullptr ? reducer->ranks() : 1)) {
+      workers_(greatest(threads_->count()) * (reducer != nullptr ? reducer->ranks() : 1)) {
   options_.threads = threads;
+}
+
+Assigner Assigner::apart() const {
+  Assigner other(options_, factory_, 1);
+  other.threads_ = threads_;
+  other.workers_ = threads_->count();
+  return other;
 }
 
 void Assigner::set(const Points& points, Size searches, Size k) {
@@ -79,7 +86,7 @@ Neighbors Assigner::nearest(const Stream& stream, Size k) {
                          span_of(&found.squared_distances(b * kBlockSize, 0), count));
   };
   if (ranks() == 1) {
-    threads_.for_each(stream.blocks(), search);
+    threads_->for_each(stream.blocks(), search);
   } else {
     const Size length = kBlockSize * k;
     std::vector<double> both(2 * length * stream.blocks());
@@ -105,7 +112,7 @@ void Assigner::share(Size count, std::vector<double>& results,
       reducer_ != nullptr ? first_share(count, reducer_->rank(), reducer_->ranks()) : 0;
   const Size end =
       reducer_ != nullptr ? first_share(count, reducer_->rank() + 1, reducer_->ranks()) : count;
-  threads_.for_ranges(end - begin, factory_ ? count : 1, [&](Size from, Size to) {
+  threads_->for_ranges(end - begin, factory_ ? count : 1, [&](Size from, Size to) {
     for (Size i = from; i < to; ++i) task(begin + i);
   });
   if (reducer_ != nullptr) reducer_->gather(results, count);
@@ -213,7 +220,7 @@ void Assigner::pass_shards(const Stream& stream, const Slots& tallies) {
     const Size begin = shared ? first_share(count, reducer_->rank(), reducer_->ranks()) : 0;
     const Size end = shared ? first_share(count, reducer_->rank() + 1, reducer_->ranks()) : count;
     const Stopwatch watch;
-    threads_.for_each(end - begin, [&](Size i) { sum_shard(first + begin + i, begin + i); });
+    threads_->for_each(end - begin, [&](Size i) { sum_shard(first + begin + i, begin + i); });
     elapsed += watch.seconds();
     if (shared && tallies.numbers) exchange(tallies, count, begin, end);
     for (int owner = 0, slot = 0; slot < count; ++slot) {

@@ -25,6 +25,9 @@ class Assigner {
   /// the ranks of `reducer`, unless that is null.
   Assigner(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer = nullptr);
 
+  /// For a task of share(): the same backend and threads, with its own index and no ranks.
+  [[nodiscard]] Assigner apart() const;
+
   /// Makes the index search `points`, by a refit or a new build. `searches` is how many will be
   /// made before the points move again, if that is known to be many, and `k` their neighbours.
   void set(const Points& points, Size searches = 0, Size k = 1);
@@ -33,7 +36,7 @@ class Assigner {
 
   [[nodiscard]] const Index& index() const { return *index_; }
   [[nodiscard]] Rows sites() const { return rows_of(index_->points()); }
-  [[nodiscard]] const Threads& threads() const { return threads_; }
+  [[nodiscard]] const Threads& threads() const { return *threads_; }
   [[nodiscard]] Size searches() const { return searches_; }
   [[nodiscard]] double search_seconds() const { return search_seconds_; }
 
@@ -104,7 +107,7 @@ class Assigner {
 
   IndexOptions options_;
   IndexFactory factory_;
-  Threads threads_;
+  std::shared_ptr<const Threads> threads_;
   Reducer* reducer_;
   Size workers_;  ///< The threads of all ranks.
   std::vector<double> message_;

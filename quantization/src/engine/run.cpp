@@ -31,9 +31,12 @@ constexpr double kGrace = 0.01;
 Run::Run(const Source& source, const OptimizeOptions& asked, OptimizeOptions settled,
          Assigner& assigner)
     : asked_(asked), options_(std::move(settled)), problem_{source, options_, assigner} {
-  // Only the leader saves the run, and by then it could not ask the others for their rows.
+  // Only the leader saves the run, and by then it could not ask the others for their rows. A shared
+  // run that may fit itself to a time limit is never saved, and is spared the pass.
   const Data* data = source.offered_rows();
-  if (assigner.ranks() > 1 && data != nullptr && RowStore::of(*data) != nullptr) problem_hash();
+  if (assigner.ranks() > 1 && data != nullptr && RowStore::of(*data) != nullptr &&
+      assigner.greatest(asked.fit_to_time_limit.value_or(false) ? 0 : 1) > 0)
+    problem_hash();
   if (asked.resume) {
     resume(asked.resume->contents());
   } else {

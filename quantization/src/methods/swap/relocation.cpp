@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "engine/centres.hpp"
+#include "methods/swap/patch.hpp"
 #include "seeding.hpp"
-#include "small_scan.hpp"
 
 namespace quantree {
 namespace {
@@ -36,8 +36,8 @@ double ranking_work(Size size, Size dim) {
 
 class Trial {
  public:
-  Trial(const RowView& table, double power, Grouping& groups)
-      : table_(table), power_(power), groups_(groups) {}
+  Trial(const RowView& table, double power, Grouping& groups, Patches& patches)
+      : table_(table), power_(power), groups_(groups), patches_(patches) {}
 
   /// Only reads the groups.
   void run(Random random, double mean_allowance) {
@@ -70,9 +70,13 @@ class Trial {
       const std::vector<double>& site = cell == mover ? destination : groups_[cell].centre;
       sites_.insert(sites_.end(), site.begin(), site.end());
     }
-    // One that only found its way back must not stand in the way of others.
-    pays_ = settle_below(before - mean_allowance * std::log(1 - random.uniform())) &&
-            std::abs(sums_.total_error() - before) > 1e-9 * before;
+    const double limit = before - mean_allowance * std::log(1 - random.uniform());
+    patches_.with_one([&](Patch& patch) {
+      const std::optional<double> error = settle_below(limit, patch);
+      // One that only found its way back must not stand in the way of others.
+      pays_ = error && std::abs(*error - before) > 1e-9 * before;
+      if (pays_) patch.copy_groups(table_, sites(), outcome_);
+    });
   }
 
   [[nodiscard]] double work() const { return work_; }
@@ -93,32 +97,28 @@ class Trial {
     pays_ = count > 0;
     chosen_.assign(from + 2, from + 2 + count);
     sites_.assign(from + 2 + count, from + 2 + count * (1 + table_.dim()));
-    members_.clear();
+    outcome_.clear();
   }
 
   /// `taken` marks the cells that have changed since the trial ran.
   void keep_if_it_pays(std::vector<bool>& taken) {
     if (!pays_ || std::ranges::any_of(chosen_, [&](Size cell) { return taken[cell]; })) return;
-    if (members_.empty()) {
-      load_members();
-      assign_members();
+    if (outcome_.empty()) {
+      patches_.with_one([&](Patch& patch) {
+        patch.load(table_, groups_, chosen_);
+        patch.assign(table_, power_, sites());
+        patch.copy_groups(table_, sites(), outcome_);
+      });
     }
     for (Size i = 0; i < std::ssize(chosen_); ++i) {
       taken[chosen_[i]] = true;
-      RowGroup& group = groups_[chosen_[i]];
-      group.rows.clear();
-      group.mass = 0;
-      group.error = sums_.error(i);
-      std::copy_n(&sites_[i * table_.dim()], table_.dim(), group.centre.begin());
-    }
-    for (Size i = 0; i < std::ssize(members_); ++i) {
-      RowGroup& group = groups_[chosen_[scan_.cells()[i]]];
-      group.rows.push_back(members_[i]);
-      group.mass += table_.weight(members_[i]);
+      std::swap(groups_[chosen_[i]], outcome_[i]);
     }
   }
 
  private:
+  [[nodiscard]] Rows sites() const { return rows_of(sites_, table_.dim()); }
+
   /// Leaves the `count` cells nearest to a place in `ranked_`, nearest first.
   void rank_cells(const double* from, Size count) {
     ranked_.assign(count, {std::numeric_limits<double>::infinity(), 0});
@@ -146,62 +146,36 @@ class Trial {
     for (const auto& [distance, cell] : ranked_) add(cell);
   }
 
-  void load_members() {
-    const Size dim = table_.dim();
-    members_.clear();
-    for (const Size cell : chosen_)
-      members_.insert(members_.end(), groups_[cell].rows.begin(), groups_[cell].rows.end());
-    coordinates_.resize(members_.size() * dim);
-    weights_.resize(members_.size());
-    for (Size i = 0; i < std::ssize(members_); ++i) {
-      table_.copy(members_[i], members_[i] + 1, &coordinates_[i * dim]);
-      weights_[i] = table_.weight(members_[i]);
-    }
-    scan_.load(rows_of(coordinates_, dim));
-  }
-
-  void assign_members() {
-    const Rows local = rows_of(coordinates_, table_.dim());
-    const Rows sites = rows_of(sites_, table_.dim());
-    scan_.assign(sites);
-    // These weights make the sums those of distance^p, and their centroid a step to the p-centre.
-    for (Size i = 0; i < local.count && power_ != 2; ++i)
-      weights_[i] = table_.weight(members_[i]) * reweighting(scan_.squared_distances()[i], power_);
-    sums_.reset(sites.count, sites.dim);
-    sums_.add(sites, {local, scan_.cells(), scan_.squared_distances(), weights_.data()});
-  }
-
-  /// Lloyd's algorithm on the chosen cells. Gives up once its gains are too small to reach `limit`.
-  bool settle_below(double limit) {
-    load_members();
-    const Rows sites = rows_of(sites_, table_.dim());
+  /// Lloyd's algorithm on the chosen cells, and their error if that ends below `limit`. Gives up
+  /// once its gains are too small to get there.
+  std::optional<double> settle_below(double limit, Patch& patch) {
+    patch.load(table_, groups_, chosen_);
     double before = std::numeric_limits<double>::infinity();
     for (int step = 1;; ++step) {
-      work_ += step_work(static_cast<double>(members_.size()), sites.count, sites.dim);
-      assign_members();
-      const double error = sums_.total_error();
+      work_ += step_work(static_cast<double>(patch.count()), sites().count, table_.dim());
+      CellSums& sums = patch.assign(table_, power_, sites());
+      const double error = sums.total_error();
       const double gain = std::exchange(before, error) - error;
-      if (!(error - kHopefulSteps * gain <= limit)) return false;
-      if (step == kMaxLloydSteps || gain <= kLeastGain * error) return error < limit;
-      for (Size i = 0; i < sites.count && power_ > 2; ++i)
-        sums_.set_weight(i, sums_.weight(i) * (power_ - 1));
-      sums_.move_to_centroids(sites_.data());
+      if (!(error - kHopefulSteps * gain <= limit)) return std::nullopt;
+      if (step == kMaxLloydSteps || gain <= kLeastGain * error)
+        return error < limit ? std::optional(error) : std::nullopt;
+      for (Size i = 0; i < sums.size() && power_ > 2; ++i)
+        sums.set_weight(i, sums.weight(i) * (power_ - 1));
+      sums.move_to_centroids(sites_.data());
     }
   }
 
   const RowView& table_;
   double power_;
   Grouping& groups_;
+  Patches& patches_;
   bool pays_ = false;
   double work_ = 0;
   std::vector<Size> chosen_;
   std::vector<std::pair<double, Size>> ranked_;
-  std::vector<std::int32_t> members_;
-  std::vector<double> coordinates_;
   std::vector<double> weights_;
   std::vector<double> sites_;
-  SmallScan scan_;
-  CellSums sums_;
+  Grouping outcome_;  ///< Of the chosen cells. Not part of a report.
 };
 
 }  // namespace
@@ -220,8 +194,9 @@ void relocate(const RowView& table, double power, TrialBudget budget, double tem
   double allowance = 0;
   for (const RowGroup& group : groups)
     allowance += temperature * group.error / static_cast<double>(size);
+  Patches patches;
   std::vector<Trial> trials(std::max(kLeastTrialsAbreast, size / kCellsPerTrial),
-                            Trial(table, power, groups));
+                            Trial(table, power, groups, patches));
   for (Size done = 0; done < budget.trials && budget.work > 0;) {
     const Size count = std::min(std::ssize(trials), budget.trials - done);
     const auto run = [&](Size i) { trials[i].run(Random(seed, done + i), allowance); };

@@ -4,11 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "engine/centres.hpp"
+#include "methods/swap/contest.hpp"
 #include "methods/swap/dividing.hpp"
 #include "methods/swap/importance.hpp"
-#include "methods/swap/merging.hpp"
-#include "methods/swap/plan.hpp"
 #include "methods/swap/polish.hpp"
 #include "sources/subsets.hpp"
 #include "starts/splitting.hpp"
@@ -26,13 +24,6 @@ constexpr double kMisleadingError = 4;
 constexpr Size kMostSummaries = 4;
 /// Plain draws that the first rough centres come from. More make their cells more even.
 constexpr Size kDrawsPerRoughCell = 8;
-
-/// A start's first regrouping adds this share of the groups, and each later one less by a factor.
-/// More carry a point farther, and disturb more that was good.
-constexpr double kFirstRegrouped = 0.35;
-constexpr double kRegroupedDecay = 0.8;
-/// While they gain, a start may take this many times its least regroupings.
-constexpr Size kMostRegroupings = 3;
 
 /// The samples of the polish follow the last.
 enum SwapStage : Size { kSummarising, kRegrouping, kRelocating, kFinishing, kPolishing };
@@ -54,7 +45,7 @@ class Swap final : public Optimizer {
       rough_ = roughly(Data(std::move(draws)));
     }
     if (start_.rows() > 0) return Optimizer::begin();
-    return plan_.summary_rows > 0 ? rough_.topRows(1) : divided(table_);
+    return plan_.summary_rows > 0 ? rough_.topRows(1) : arranger_of(table_).divided(seed());
   }
 
   Outcome step(Standing& now) override;
@@ -70,7 +61,6 @@ class Swap final : public Optimizer {
     return Random(seed_for(problem_.options.seed, Purpose::training, clock_.stage), clock_.step)();
   }
   [[nodiscard]] Size last_stage() const { return kPolishing + plan_.middle_samples; }
-  [[nodiscard]] Size most_regroupings() const { return kMostRegroupings * plan_.regrouping.passes; }
   [[nodiscard]] Size steps_in(Size stage) const;
   [[nodiscard]] Size rows_in(Size stage) const;
   /// The rows that this stage works on.
@@ -79,8 +69,10 @@ class Swap final : public Optimizer {
   Points roughly(const Data& rows) {
     return centres_of(divide_table(RowView(rows), power(), plan_.rough_cells, seed(), threads()));
   }
-  Points divided(const Data& rows);
-  Grouping settled(const Points& points);
+  [[nodiscard]] Arranger arranger_of(const Data& rows) const {
+    return {problem_.assigner, rows, problem_.options, plan_};
+  }
+  Grouping settled(const Points& points) { return arranger_of(rows()).settled(points); }
   /// Each returns whether its stage has more to do.
   bool summarise(Standing& now);
   bool regroup(Standing& now);
@@ -91,7 +83,7 @@ class Swap final : public Optimizer {
   SwapPlan plan_;
   Points start_;
   StageClock clock_;
-  StageClock starts_;  ///< The start in hand, and its regroupings so far.
+  Contest contest_;
   Points rough_;  ///< The centres that the samples are drawn by, so that a checkpoint need not hold
                   ///< those.
   BestGrid best_;
@@ -103,7 +95,7 @@ class Swap final : public Optimizer {
 
 Size Swap::steps_in(Size stage) const {
   if (stage == kSummarising) return plan_.summary_rows > 0 ? kMostSummaries : 0;
-  if (stage == kRegrouping) return plan_.starts * (most_regroupings() + 1);
+  if (stage == kRegrouping) return Contest::most_steps(plan_);
   if (stage == kRelocating) return plan_.rounds * plan_.temperatures;
   return std::max<Size>(
       1, stage == kFinishing ? plan_.finishing.passes
@@ -137,47 +129,9 @@ const Data& Swap::rows() {
   return sample_->second;
 }
 
-/// Cutting too finely and merging back mends the early cuts that ran through a cluster.
-Points Swap::divided(const Data& rows) {
-  const Size size = problem_.options.size;
-  Grouping fine =
-      divide_table(RowView(rows), power(), size + plan_.extra_groups, seed(), threads());
-  if (plan_.sketch_trials == 0 || std::ssize(fine) <= size)
-    return merge_groups(problem_.assigner, power(), std::move(fine), size);
-  // The groups, each as one heavy row, are a sketch on which a trial costs next to nothing.
-  Vector masses(fine.size());
-  std::ranges::transform(fine, masses.begin(), &RowGroup::mass);
-  const Data sketch(centres_of(fine), masses / masses.maxCoeff());
-  Grouping groups =
-      settle_rows(problem_.assigner, sketch,
-                  merge_groups(problem_.assigner, power(), std::move(fine), size), plan_.settling);
-  relocate(RowView(sketch), 2, {plan_.sketch_trials, std::numeric_limits<double>::infinity()}, 0,
-           seed(), nullptr, groups);
-  return centres_of(settle_rows(problem_.assigner, sketch, centres_of(groups), plan_.settling));
-}
-
-Grouping Swap::settled(const Points& points) {
-  const auto& [source, options, assigner] = problem_;
-  const Data& data = rows();
-  if (options.power == 2)
-    return settle_rows(assigner, data, points,
-                       clock_.stage == kFinishing ? plan_.last_settling : plan_.settling);
-  Points centres = points;
-  assigner.rebuild(centres, data.size());
-  move_to_p_centres(assigner, data, options.power, centres);
-  assigner.set(centres, data.size());
-  const RowView table(data);
-  Grouping groups = group_rows(table, labels_of(assigner, data), centres);
-  threads().for_each(centres.rows(), [&](Size i) {
-    for (const std::int32_t row : groups[i].rows) groups[i].mass += table.weight(row);
-    groups[i].find_error(table, options.power);
-  });
-  return groups;
-}
-
 bool Swap::summarise(Standing& now) {
   const Data summary = rows();
-  const Points fresh = divided(summary);
+  const Points fresh = arranger_of(summary).divided(seed());
   if (start_.rows() == 0) now.points = fresh;
   const Problem on_summary{summary, problem_.options, problem_.assigner};
   now.distortion = judge(on_summary, fresh, 0);
@@ -191,29 +145,11 @@ bool Swap::summarise(Standing& now) {
 }
 
 bool Swap::regroup(Standing& now) {
-  Grouping groups = settled(now.points);
-  const double before = std::exchange(now.distortion, distortion_of(groups));
-  best_.offer(centres_of(groups), now.distortion);
-  const Size done = starts_.step;
-  const bool spent =
-      done == most_regroupings() || (done >= plan_.regrouping.passes &&
-                                     now.distortion >= before * (1 - plan_.regrouping.least_gain));
-  starts_.advance(spent);
-  if (starts_.stage >= plan_.starts) {
-    now.points = best_.points;
-    return false;
-  }
-  if (spent) {
-    now.points = divided(rows());
-    return true;
-  }
-  const Size size = problem_.options.size;
-  const double added =
-      kFirstRegrouped * std::pow(kRegroupedDecay, done) * static_cast<double>(size);
-  add_groups(RowView(rows()), power(), size - std::ssize(groups) + std::lround(std::ceil(added)),
-             seed(), threads(), groups);
-  now.points = merge_groups(problem_.assigner, power(), settled(centres_of(groups)), size);
-  return true;
+  const bool more = contest_.step(arranger_of(rows()), now.points, best_);
+  if (best_.points.rows() == 0) return more;  // A damaged checkpoint may hold no start.
+  now.points = best_.points;
+  now.distortion = best_.distortion;
+  return more;
 }
 
 bool Swap::try_moves(Standing& now) {
@@ -236,7 +172,7 @@ bool Swap::try_moves(Standing& now) {
 
 bool Swap::finish(Standing& now) {
   best_ = {};
-  const Grouping groups = settled(now.points);
+  const Grouping groups = arranger_of(rows()).settled(now.points, plan_.last_settling);
   const double before = std::exchange(now.distortion, distortion_of(groups));
   now.points = centres_of(groups);
   const bool other_rows = clock_.step == 0 && rows_in(kFinishing) != rows_in(kRegrouping);
@@ -281,8 +217,7 @@ void Swap::transfer(Archive& archive, const Standing& now) {
   archive.matrix("start", start_, 0, size, table_.dim());
   archive.count("stage", clock_.stage, 0, last_stage() + (now.ending ? 1 : 0));
   archive.count("step", clock_.step, 0, std::max<Size>(0, steps_in(clock_.stage) - 1));
-  archive.count("start_number", starts_.stage, 0, plan_.starts);
-  archive.count("regroupings", starts_.step, 0, most_regroupings());
+  contest_.transfer(archive, plan_, size, table_.dim());
   archive.matrix("rough", rough_, plan_.summary_rows > 0 ? 1 : 0, plan_.rough_cells, table_.dim());
   best_.transfer(archive, problem_);
   polish_.transfer(archive, now);

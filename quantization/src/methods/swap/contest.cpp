@@ -1,0 +1,106 @@
+#include "methods/swap/contest.hpp"
+
+#include <utility>
+
+#include "stopwatch.hpp"
+
+namespace quantree {
+namespace {
+
+/// More starts at once occupy more workers, and delay the next chance to stop.
+constexpr Size kStartsAbreast = 8;
+/// While they gain, a start may take this many times its least regroupings.
+constexpr Size kMostRegroupings = 3;
+
+Size most_regroupings(const SwapPlan& plan) {
+  return kMostRegroupings * plan.regrouping.passes;
+}
+
+double* pack(const Points& points, double* to) {
+  *to = static_cast<double>(points.rows());
+  return std::copy_n(points.data(), points.size(), to + 1);
+}
+
+const double* unpack(const double* from, Size dim, Points& points) {
+  points = Points::Map(from + 1, static_cast<Size>(*from), dim);
+  return from + 1 + points.size();
+}
+
+}  // namespace
+
+Size Contest::most_steps(const SwapPlan& plan) {
+  return ceil_div(plan.starts, kStartsAbreast) * (most_regroupings(plan) + 1);
+}
+
+void Contest::Contender::step(const Arranger& arranger) {
+  const auto seed = [&](Size use) {
+    return Random(seed_for(arranger.options.seed, Purpose::start, 1 + number), use)();
+  };
+  if (points.rows() == 0) points = arranger.divided(seed(0));
+  Grouping groups = arranger.settled(points);
+  settled = centres_of(groups);
+  const double before = std::exchange(distortion, distortion_of(groups));
+  const auto [least, least_gain] = arranger.plan.regrouping;
+  const bool spent = regroupings == most_regroupings(arranger.plan) ||
+                     (regroupings >= least && distortion >= before * (1 - least_gain));
+  points =
+      spent ? Points() : arranger.regrouped(std::move(groups), regroupings, seed(1 + regroupings));
+}
+
+void Contest::step_abreast(const Arranger& arranger, Size count) {
+  constexpr Size kNumbers = 4;
+  const Size dim = arranger.rows.dim();
+  const Size length = kNumbers + 2 * (1 + arranger.options.size * dim);
+  std::vector<double> reports(count * length);
+  const Stopwatch whole;
+  arranger.assigner.share(count, reports, [&](Size i) {
+    const Stopwatch watch;
+    Assigner own = arranger.assigner.apart();
+    Contender& one = field_[i];
+    one.step({own, arranger.rows, arranger.options, arranger.plan});
+    const std::array<double, kNumbers> numbers{one.distortion, static_cast<double>(own.searches()),
+                                               own.search_seconds(), watch.seconds()};
+    pack(one.settled, pack(one.points, std::ranges::copy(numbers, &reports[i * length]).out));
+  });
+  Eigen::Array<double, kNumbers, 1> sums = Eigen::Array<double, kNumbers, 1>::Zero();
+  for (Size i = 0; i < count; ++i) {
+    const double* report = &reports[i * length];
+    field_[i].distortion = report[0];
+    sums += decltype(sums)::Map(report);
+    unpack(unpack(report + kNumbers, dim, field_[i].points), dim, field_[i].settled);
+  }
+  arranger.assigner.record(static_cast<Size>(sums[1]),
+                           sums[3] > 0 ? whole.seconds() * sums[2] / sums[3] : 0);
+}
+
+bool Contest::step(const Arranger& arranger, const Points& given, BestGrid& best) {
+  for (; entered_ < arranger.plan.starts && std::ssize(field_) < kStartsAbreast; ++entered_)
+    field_.push_back({.number = entered_, .points = entered_ == 0 ? given : Points()});
+  // Who steps a start does not change it. All ranks search for one that would keep them waiting.
+  const Size count = std::ssize(field_);
+  const Size abreast = count == 1 || count % arranger.assigner.ranks() == 1 ? count - 1 : count;
+  if (abreast > 0) step_abreast(arranger, abreast);
+  if (abreast < count) field_.back().step(arranger);
+  for (Contender& one : field_) {
+    best.offer(one.settled, one.distortion);
+    ++one.regroupings;
+  }
+  std::erase_if(field_, [](const Contender& one) { return one.points.rows() == 0; });
+  return !field_.empty() || entered_ < arranger.plan.starts;
+}
+
+void Contest::transfer(Archive& archive, const SwapPlan& plan, Size size, Size dim) {
+  archive.count("contest.entered", entered_, 0, plan.starts);
+  Size count = std::ssize(field_);
+  archive.count("contest.field", count, 0, std::min(entered_, kStartsAbreast));
+  field_.resize(count);
+  for (Size i = 0; i < count; ++i) {
+    const std::string name = fmt::format("contest.{}.", i);
+    archive.count(name + "number", field_[i].number, 0, entered_ - 1);
+    archive.count(name + "regroupings", field_[i].regroupings, 1, most_regroupings(plan));
+    archive.number(name + "distortion", field_[i].distortion);
+    archive.matrix(name + "points", field_[i].points, 1, size, dim);
+  }
+}
+
+}  // namespace quantree
