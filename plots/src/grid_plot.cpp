@@ -1,6 +1,7 @@
 #include "grid_plot.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <numeric>
 
 #include "checks.hpp"
@@ -159,8 +160,12 @@ Series density_curve(const Source& source, double low, double high) {
   Vector y = x;
   if (const LineLaw* line = source.offered_line_law()) {
     line->density(span_of(y.data(), y.size()));
-  } else if (const auto law = source.offered_density(); law && law->scale > 0) {
-    for (double& value : y) value = law->density((value - law->location) / law->scale) / law->scale;
+  } else if (const auto law = source.offered_normal(); law && law->axes(0, 0) != 0) {
+    const double scale = std::abs(law->axes(0, 0));
+    for (double& value : y) {
+      const double z = (value - law->mean[0]) / scale;
+      value = std::exp(-z * z / 2) / (std::sqrt(2 * std::numbers::pi) * scale);
+    }
   } else {
     return {};
   }

@@ -5,6 +5,7 @@
 #include "helpers.hpp"
 #include "law_table.hpp"
 #include "method_table.hpp"
+#include "quantree/quantization/laws.hpp"
 #include "zador.hpp"
 
 using namespace quantree;
@@ -32,9 +33,6 @@ struct Disguised : Source {
     return inner.offered_normal();
   }
   [[nodiscard]] std::optional<FlatBox> offered_box() const override { return inner.offered_box(); }
-  [[nodiscard]] std::optional<LineDensity> offered_density() const override {
-    return inner.offered_density();
-  }
   [[nodiscard]] const LineLaw* offered_line_law() const override {
     return inner.offered_line_law();
   }
@@ -68,22 +66,15 @@ BOOST_AUTO_TEST_CASE(a_users_source_that_offers_the_same_gets_the_same_grid) {
 
 // The two halves of the logistic law have their means at ±2 log 2.
 BOOST_AUTO_TEST_CASE(newton_solves_a_users_density) {
-  struct Logistic : Disguised {
-    using Disguised::Disguised;
-    [[nodiscard]] std::optional<Symmetry> offered_symmetry() const override { return {}; }
-    [[nodiscard]] std::optional<LineDensity> offered_density() const override {
-      return {{.location = 3,
-               .density = [](double x) { return 1 / (2 + 2 * std::cosh(x)); },
-               .point_quantile = [](double share) { return std::log(share / (1 - share)); },
-               .tail = 50}};
-    }
-  };
-  const auto [grid, summary] = optimize(Logistic(Gaussian(1)), {.size = 2});
+  const Independent logistic(
+      {"logistic", pointwise([](double x) { return 1 / (2 + 2 * std::cosh(x - 3)); }),
+       pointwise([](double share) { return 3 + std::log(share / (1 - share)); })});
+  const auto [grid, summary] = optimize(Disguised(logistic), {.size = 2});
   const double mean = 2 * std::numbers::ln2;
   BOOST_CHECK(summary.method == Method::newton &&
-              grid.points().isApprox(column({3 - mean, 3 + mean})));
+              grid.points().isApprox(column({3 - mean, 3 + mean}), 1e-10));
   BOOST_CHECK_CLOSE(summary.distortion, std::numbers::pi * std::numbers::pi / 3 - mean * mean,
-                    1e-10);
+                    1e-8);
 }
 
 BOOST_AUTO_TEST_CASE(bad_weights_and_offers_are_refused) {

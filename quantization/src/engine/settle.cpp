@@ -43,7 +43,7 @@ void check_offers(const Source& source) {
   if (const Data* data = source.offered_rows()) check(data->dim(), "rows");
   if (source.offered_line_law() != nullptr) check(1, "a law");
   if (const auto symmetry = source.offered_symmetry()) check(symmetry->centre.size(), "a symmetry");
-  if (const auto normal = source.dim() == 2 ? source.offered_normal() : std::nullopt) {
+  if (const auto normal = source.dim() <= 2 ? source.offered_normal() : std::nullopt) {
     for (const Size dim : {normal->mean.size(), normal->axes.rows(), normal->axes.cols()})
       check(dim, "a normal law");
   }

@@ -1,5 +1,8 @@
 // Optimal grids on the line, for each way in which a source can offer its density.
 
+#include <boost/math/special_functions/erf.hpp>
+#include <numbers>
+
 #include "engine/optimizer.hpp"
 #include "line/stationary.hpp"
 #include "line/tabulated_law.hpp"
@@ -8,31 +11,26 @@
 namespace quantree {
 namespace {
 
-/// The quadrature takes time in proportion to the tail.
-constexpr double kLongestTail = 1e4;
-
-/// The Z of a LineDensity. Gauss's rule on short panels is exact to rounding.
-class SmoothLaw final : public LineMeasure {
+/// Gauss's rule on short panels is exact to rounding.
+class StandardNormal final : public LineMeasure {
  public:
-  explicit SmoothLaw(const LineDensity& law) : law_(law) {}
-
-  [[nodiscard]] double density(double x) const override { return law_.density(x); }
+  [[nodiscard]] double density(double x) const override {
+    return std::exp(-x * x / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
+  }
   [[nodiscard]] bool allows(double from, double to) const override {
     return std::abs(to - from) <= 1;
   }
   [[nodiscard]] LineMoments half_cell(double x, double side, double length) const override {
-    if (std::isinf(length)) length = law_.tail;
+    constexpr double kTail = 12;  // The density is below 1e-31 this far past an end point.
+    if (std::isinf(length)) length = kTail;
     const int panels = 1 + static_cast<int>(length * (2 + std::abs(x)));
     LineMoments sums{};
     for (int panel = panels - 1; panel >= 0; --panel) {
-      add_moments([&](double t) { return law_.density(x + side * t); }, length * panel / panels,
+      add_moments([&](double t) { return density(x + side * t); }, length * panel / panels,
                   length * (panel + 1) / panels, sums);
     }
     return sums;
   }
-
- private:
-  const LineDensity& law_;
 };
 
 Evaluation result_of(const LineMeasure& law, const Line& x, double location = 0, double scale = 1) {
@@ -97,29 +95,25 @@ Evaluation cut_evenly(const FlatBox& box, Size size) {
       .distortion = width * width / 12};
 }
 
-Evaluation solve_on_line(const Problem& problem) {
-  const Source& source = problem.source;
-  if (const auto box = source.offered_box()) return cut_evenly(*box, problem.options.size);
-  if (source.offered_line_law() != nullptr) return solve_any_law(source, problem.options.size);
-  const LineDensity law = *source.offered_density();
-  if (!(law.density && law.point_quantile && law.scale >= 0 && law.tail > 0 &&
-        law.tail <= kLongestTail)) {
-    refuse(
-        "the density of the source '{}' needs both its functions, a scale from 0 up, and a tail "
-        "above 0 and at most {}",
-        source.name(), kLongestTail);
+Evaluation solve_normal(const NormalLaw& law, Size size) {
+  const double scale = std::abs(law.axes(0, 0));
+  Line start(scale == 0 ? 1 : size);
+  // For large N the points follow N(0, 3).
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    const double share = static_cast<double>(i + 1) / static_cast<double>(start.size() + 1);
+    start[i] = -std::sqrt(6.0) * boost::math::erfc_inv(2 * share);
   }
-  const auto symmetry = source.offered_symmetry();
-  const Size size = law.scale == 0 ? 1 : problem.options.size;
-  const bool symmetric = law.scale == 0 || (symmetry && symmetry->centre[0] == law.location);
-  Line start(size);
-  for (Size i = 0; i < size; ++i)
-    start[i] = law.point_quantile(static_cast<double>(i + 1) / static_cast<double>(size + 1));
-  const SmoothLaw smooth(law);
-  const std::optional<Line> x =
-      make_stationary(smooth, start, symmetric ? std::optional(0.0) : std::nullopt);
+  const StandardNormal normal;
+  const std::optional<Line> x = make_stationary(normal, start, 0.0);
   if (!x) throw Error("newton did not converge for this many points: use another method");
-  return result_of(smooth, *x, law.location, law.scale);
+  return result_of(normal, *x, law.mean[0], scale);
+}
+
+Evaluation solve_on_line(const Problem& problem) {
+  const auto& [source, options, assigner] = problem;
+  if (const auto box = source.offered_box()) return cut_evenly(*box, options.size);
+  if (source.offered_line_law() != nullptr) return solve_any_law(source, options.size);
+  return solve_normal(*source.offered_normal(), options.size);
 }
 
 }  // namespace
@@ -131,7 +125,7 @@ MethodRow newton_method() {
           .suits =
               [](const Source& source, const OptimizeOptions& options) {
                 return source.dim() == 1 && options.power == 2 &&
-                       (source.offered_line_law() != nullptr || source.offered_density() ||
+                       (source.offered_line_law() != nullptr || source.offered_normal() ||
                         source.offered_box());
               },
           .needs = "a distribution with a density, dimension 1 and power 2",

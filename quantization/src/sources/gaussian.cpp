@@ -123,20 +123,6 @@ std::optional<Symmetry> Gaussian::offered_symmetry() const {
   return {{mean_, round ? axes_(0, 0) : 0}};
 }
 
-std::optional<LineDensity> Gaussian::offered_density() const {
-  if (dim() != 1) return std::nullopt;
-  return {{.location = mean_[0],
-           .scale = axes_(0, 0),
-           .density =
-               [](double x) {
-                 return std::exp(-x * x / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-               },
-           // For large N the points follow N(0, 3).
-           .point_quantile =
-               [](double share) { return -std::sqrt(6.0) * boost::math::erfc_inv(2 * share); },
-           .tail = 12}};  // The density is below 1e-31 this far past an end point.
-}
-
 double Gaussian::offered_zador_norm() const {
   const auto d = static_cast<double>(dim());
   double norm = 2 * std::numbers::pi * std::pow(1 + 2 / d, 1 + d / 2);

@@ -36,20 +36,6 @@ struct NormalLaw {
   Points axes;
 };
 
-/// The law of location + scale · Z on the line, where Z has a density that is smooth, positive
-/// everywhere, and spread over a few units.
-struct LineDensity {
-  double location = 0;
-  double scale = 1;
-  /// The density of Z.
-  std::function<double(double)> density;
-  /// Where to start a point that has this share of the others below it. The quantile of Z will do;
-  /// that of density^(1/3) is best.
-  std::function<double(double)> point_quantile;
-  /// A distance past the outermost point of a grid, beyond which Z's variance is lost in rounding.
-  double tail = 0;
-};
-
 /// A continuous law on the line. Its functions are called from many threads at once.
 struct LineLaw {
   /// Replaces each value by its image. pointwise() makes one of a plain function.
@@ -94,14 +80,13 @@ class Source {
   [[nodiscard]] virtual const Data* offered_rows() const { return nullptr; }
   /// Lets anneal try symmetric grids, and lattices if the law is round.
   [[nodiscard]] virtual std::optional<Symmetry> offered_symmetry() const { return {}; }
-  /// In the plane, makes the statistics of cells exact, and lets anneal end at a stationary grid.
+  /// On the line, opens newton. In the plane, makes the statistics of cells exact, and lets anneal
+  /// end at a stationary grid.
   [[nodiscard]] virtual std::optional<NormalLaw> offered_normal() const { return {}; }
-  /// Does the same in the plane, frames a picture, and on the line opens newton.
+  /// Does the same, and frames a picture.
   [[nodiscard]] virtual std::optional<FlatBox> offered_box() const { return {}; }
-  /// In dimension 1, opens newton.
-  [[nodiscard]] virtual std::optional<LineDensity> offered_density() const { return {}; }
-  /// Does the same for any density, and makes the statistics of cells exact. It lives as long as
-  /// the source.
+  /// In dimension 1, opens newton, and makes the statistics of cells exact. It lives as long as the
+  /// source.
   [[nodiscard]] virtual const LineLaw* offered_line_law() const { return nullptr; }
   /// The least order whose moment is infinite. A power from there up is refused.
   [[nodiscard]] virtual double offered_moment_limit() const {
@@ -135,7 +120,6 @@ class Gaussian final : public Source {
   [[nodiscard]] std::optional<NormalLaw> offered_normal() const override {
     return {{mean_, axes_}};
   }
-  [[nodiscard]] std::optional<LineDensity> offered_density() const override;
   [[nodiscard]] double offered_zador_norm() const override;
 
  private:
