@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
-project(quantree VERSION 0.1.0 LANGUAGES CXX
+project(quantree VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Vector quantization and exact nearest-neighbour search")
 
 option(QUANTREE_BUILD_TOOLS "Build the quantree program" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)
 option(QUANTREE_MPI "Let the program run on several ranks; needs MPI" OFF)
+option(QUANTREE_AVX512 "Compile the kernels for AVX-512 too" ON)
 option(QUANTREE_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(QUANTREE_BUILD_PEERS "Build the comparison with nanoflann" OFF)
 option(QUANTREE_BUILD_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)
@@ -19,6 +20,12 @@ endif()
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Most of a small file's time goes on library headers, so files are compiled in batches.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 32)
+endif()
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)  # A module need not wait for those that it uses.
 
 if(POLICY CMP0167)
   cmake_policy(SET CMP0167 NEW)  # Boost describes itself.

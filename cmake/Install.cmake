@@ -22,7 +22,7 @@ endif()
 install(FILES ${PROJECT_BINARY_DIR}/cli/quantree.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${PROJECT_BINARY_DIR}/cli/quantree.bash RENAME quantree
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CHANGELOG.md TYPE DOC)
 install(DIRECTORY docs experiments/configs TYPE DOC)
 
 set(CPACK_GENERATOR DEB)

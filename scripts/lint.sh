@@ -14,13 +14,14 @@ ruff check --quiet
 files '*.py' '*.pyi' ':!tests' | xargs -0 mypy
 
 # Most of clang-tidy's time goes on library headers, so it reads each target as one unity file.
-configure_with_python release -B build/lint -DQUANTREE_BUILD_PEERS=ON -DQUANTREE_BUILD_FUZZERS=ON \
-  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0
 # The kernels are the same source for every SIMD target, so one is enough to read.
+configure_with_python release -B build/lint -DQUANTREE_BUILD_PEERS=ON -DQUANTREE_BUILD_FUZZERS=ON \
+  -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 \
+  -DCMAKE_CXX_FLAGS_RELEASE="-O3 -DNDEBUG -DHWY_COMPILE_ONLY_STATIC"
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/lint/compile_commands.json |
   grep -vP '/nanobind|/fuzz_(?!table)\w+\.dir/' |
   xargs -d '\n' -n 1 -P "$(getconf _NPROCESSORS_ONLN)" clang-tidy-16 -p build/lint --quiet \
-    --extra-arg=-DHWY_COMPILE_ONLY_STATIC --extra-arg=-fno-caret-diagnostics
+    --extra-arg=-fno-caret-diagnostics
 # These are built as projects of their own.
 clang-tidy-16 --quiet tests/package/*.cpp -- -std=c++20 -fno-caret-diagnostics \
   -isystem /usr/include/eigen3 -I{core,nns,quantization,io}/include

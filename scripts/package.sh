@@ -10,7 +10,7 @@ fi
 install_packages "${build_packages[@]}" dpkg-dev file python3-dev
 mkdir -p "$root/dist"
 if [[ ${1:-deb} == deb ]]; then
-  configure release
+  configure release -DQUANTREE_AVX512=ON
   build release packaged
   cpack --config "$root/build/CPackConfig.cmake" -B "$root/build/packages" >&2
   mv "$root"/build/packages/*.deb "$root/dist"

@@ -4,7 +4,12 @@ set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 install_packages "${build_packages[@]}"
-configure release
+# A first build is quicker without the kernels that this processor cannot run.
+if [[ -e $root/build/CMakeCache.txt ]] || grep -qw avx512f /proc/cpuinfo; then
+  configure release
+else
+  configure release -DQUANTREE_AVX512=OFF
+fi
 build release packaged
 
 if (($# == 0)); then

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs every test. Slower checks are modes:
 #   sanitizers  every C++ test under AddressSanitizer and UBSan
-#   threads     the tests of concurrent search under ThreadSanitizer
+#   threads     every C++ test but those of MPI under ThreadSanitizer, with loops on plain threads
 #   newest      every test against conda-forge's newest libraries, with its GCC and its Clang
 #   arm         the tests of search, built for 64-bit ARM and run by qemu
 #   wheel       the wheel, in a new virtual environment
@@ -18,6 +18,6 @@ fi
 install_packages "${build_packages[@]}"
 if [[ $mode =~ ^(newest|arm|wheel|slurm)$ ]]; then exec "$root/tests/package/$mode.sh" "${@:2}"; fi
 if [[ $mode == release ]]; then configure_with_python release; else configure "$mode"; fi
-if [[ $mode == threads ]]; then build threads test_nns; else build "$mode"; fi
+build "$mode"
 cd "$root"
 ctest --preset "$mode" --parallel "$(getconf _NPROCESSORS_ONLN)"

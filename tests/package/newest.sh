@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # newest.sh [g++|clang++]: builds and tests with conda-forge's newest compilers and libraries.
+# Each file is compiled alone, so that no batch hides a missing #include.
 # Delete build-newest/ to get newer ones.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/../../scripts/common.sh"
@@ -23,7 +24,7 @@ for compiler in ${1:-g++ clang++}; do
   folder="$root/build-newest/$compiler"
   cmake -S "$root" -B "$folder" -G Ninja -DCMAKE_CXX_COMPILER="$prefix/bin/$compiler" \
     -DCMAKE_PREFIX_PATH="$prefix" -DCMAKE_CXX_SCAN_FOR_MODULES=OFF -DQUANTREE_INSTALL=OFF \
-    -DQUANTREE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$prefix/bin/python"
+    -DCMAKE_UNITY_BUILD=OFF -DQUANTREE_BUILD_PYTHON=ON -DPython_EXECUTABLE="$prefix/bin/python"
   cmake --build "$folder" --parallel "$cores" -- -k 0
   ctest --test-dir "$folder" --output-on-failure --parallel "$cores"
 done

@@ -75,3 +75,87 @@ def test_stored_pickles():
     assert index.query([6, 8]) == (5, 1)
     model = pickle.loads((STORED / "kmeans.pickle").read_bytes())
     assert model.score([[1]]) == -1
+
+
+STORED_0_2 = STORED.parent / "v0.2"
+
+
+def normal_draws(rng, count):
+    return rng.standard_normal((count, 1))
+
+
+def test_the_additions_of_0_2(tmp_path):
+    seen = []
+    law = quantree.Law(distribution="gamma", dim=1, parameters=[2, 3])
+    assert_allclose(quantree.optimize(law, 1).points, [[6]])
+    sampler = quantree.Sampler(function=normal_draws, dim=1)
+    grid = quantree.optimize(
+        sampler, 2, effort="quick", progress=False, callback=seen.append, checkpoint=tmp_path / "c"
+    )
+    assert isinstance(seen[-1], quantree.Progress) and seen[-1].last
+    assert min(seen[-1].fraction, seen[-1].searches, seen[-1].distortion) > 0
+    assert_allclose(grid.distortion, 1 - 2 / np.pi, rtol=0.05)
+
+    grid = quantree.Grid(np.array([[0.0], [10.0]]))
+    assert (grid.encode([[9]])[0], grid.quantize([[9]])[0, 0]) == (1, 10)
+    assert isinstance(grid.plot(), quantree.Picture)
+    found = quantree.evaluate(grid=grid, source=[[1], [9]], weights=[1, 1], power=2, threads=1)
+    assert isinstance(found, quantree.Evaluation) and found.grid.weights[0] == 0.5
+    assert (found.distortion, found.standard_error, found.sse, found.samples) == (1, 0, 2, 2)
+    assert (found.variance, found.intra_inertia, found.inter_inertia) == (16, 0, 16)
+    assert found.stationarity_gap == 1
+    (tmp_path / "t.csv").write_text("1,2\n3,4\n")
+    assert quantree.read(path=tmp_path / "t.csv", columns=[2], header=True).tolist() == [[4]]
+
+    paths = quantree.paths(process="fbm", size=1, parameters=0.5, horizon=2, times=3)
+    assert isinstance(paths, quantree.Paths) and paths.times.tolist() == [0, 1, 2]
+    assert paths.values.shape == (1, 3) and len(paths.coefficients) == len(paths.weights) == 1
+    assert_allclose([paths.distortion, paths.eigenvalues[0]], [2, 16 / np.pi**2], rtol=0.01)
+    assert_allclose([paths.expectation(max), paths.standard_error], 0, atol=0.05)
+
+    chain = quantree.chain(process="brownian", size=20, steps=2, horizon=4, effort="quick")
+    first = chain.transitions[0]
+    assert isinstance(chain, quantree.Chain) and isinstance(first, quantree.Transitions)
+    assert (chain.times[2], len(chain.grids), chain.process) == (4, 3, "brownian")
+    assert first.shape == first.toarray().shape == (1, 20) and chain.samples > 0
+    assert first.indptr[1] == len(first.indices) == len(first.data)
+    assert_allclose(first @ np.ones(20), 1)
+    stop = chain.optimal_stopping(
+        payoff=lambda time, x: x[:, 0] ** 2, rate=0, coarse=None, paths=2**14, seed=1, threads=1
+    )
+    assert isinstance(stop, quantree.Stopping) and stop.extrapolated is None
+    assert_allclose([stop.value, stop.lower_bound, stop.continuation[0][0]], 4, rtol=0.1)
+    assert stop.standard_error > 0
+
+
+def test_the_stand_ins_of_0_2():
+    points = [[0, 0], [3, 4], [9, 0]]
+    tree = quantree.KDTree(points, 10, True, False, True, boxsize=[10, 100])
+    assert (tree.n, tree.m, tree.data[1, 1], tree.mins[0], tree.maxes[0]) == (3, 2, 4, 0, 9)
+    assert tree.query([8, 0], k=1, eps=0, p=1, distance_upper_bound=5, workers=1) == (1, 2)
+    assert tree.query_ball_point([1, 0], r=2, return_sorted=True) == [0, 2]
+    assert tree.query_ball_tree(tree, r=1)[0] == [0, 2]
+    assert tree.query_pairs(r=1, output_type="set") == {(0, 2)}
+    assert tree.count_neighbors(tree, r=1, weights=None, cumulative=True) == 5
+    assert tree.sparse_distance_matrix(tree, max_distance=1, output_type="dict")[0, 2] == 1
+    assert quantree.Index(points, "box", threads=1, leaf_size=8).query([3, 3]) == (1, 1)
+
+    model = quantree.KMeans(
+        2, n_init=1, max_iter=300, tol=1e-4, verbose=0, copy_x=True, algorithm="lloyd"
+    )
+    assert model.fit([[0], [2], [9]]).inertia_ == 2 and model.n_iter_ >= 1
+
+
+def test_stored_pickles_of_0_2():
+    stored = pickle.loads((STORED_0_2 / "objects.pickle").read_bytes())
+    assert_allclose(quantree.optimize(stored["law"], 1).points, [[6]])
+    assert quantree.optimize(stored["sampler"], 1, effort="quick").points.shape == (1, 1)
+    assert_allclose(quantree.optimize(stored["gaussian"], 1).points, [[3]])
+    assert_allclose(quantree.optimize(stored["uniform"], 2).points, stored["grid"].points)
+    assert stored["index"].query([6, 8]) == (5, 1)
+    assert stored["tree"].query([9, 0]) == (1, 0)
+    assert stored["evaluation"].sse == 2 and stored["progress"].last
+    assert_allclose(stored["paths"].expectation(lambda x: x[-1]), 0, atol=0.05)
+    again = stored["chain"].optimal_stopping(lambda time, x: x[:, 0] ** 2, paths=1000)
+    assert_allclose(again.value, stored["stopping"].value)
+    assert stored["kmeans"].score([[1]]) == -1
