@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# fuzz.sh [SECONDS [READER...]]: runs libFuzzer on each reader, all at once, under AddressSanitizer
-# and UBSan. Logs, and any input that breaks a reader, are left in build-fuzz/READER/.
+# fuzz.sh [SECONDS [READER...]]: runs libFuzzer on each reader for so long, with a core to itself,
+# under AddressSanitizer and UBSan. Logs, and any input that breaks a reader, are left in
+# build-fuzz/READER/.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
@@ -19,11 +20,6 @@ fuzz() {
   echo "$1: $(tail -n 1 log)"
 }
 
-jobs=()
-for reader in "${readers[@]}"; do
-  fuzz "$reader" &
-  jobs+=($!)
-done
-status=0
-for job in "${jobs[@]}"; do wait "$job" || status=1; done
-exit $status
+export -f fuzz
+export root seconds
+printf '%s\n' "${readers[@]}" | xargs -n 1 -P "$(getconf _NPROCESSORS_ONLN)" bash -ec 'fuzz "$1"' fuzz
