@@ -14,6 +14,9 @@ quantree_module(nns USES core geometry SOURCES ${kernels}
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES HWY_COMPILE_ONLY_STATIC)
   list(TRANSFORM kernels PREPEND src/)
   set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  if(QUANTREE_SANITIZE_THREADS)  # It slows them a hundredfold, so they have a build of their own.
+    set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS "-fno-sanitize=thread;-O2")
+  endif()
 endif()
 target_link_libraries(quantree_nns PRIVATE hwy::hwy)
 # The kernels need vectors whose size is known at compile time, which rules out SVE and RVV.

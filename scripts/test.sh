@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs every test. Slower checks are modes:
 #   sanitizers  every C++ test under AddressSanitizer and UBSan
-#   threads     every C++ test but those of MPI under ThreadSanitizer, with loops on plain threads
+#   threads     every C++ test but those of MPI under ThreadSanitizer, with loops on plain threads;
+#               it sees inside the SIMD kernels only for the tests of concurrent search
 #   newest      every test against conda-forge's newest libraries, with its GCC and its Clang
 #   arm         the tests of search, built for 64-bit ARM and run by qemu
 #   wheel       the wheel, in a new virtual environment
@@ -22,3 +23,8 @@ if [[ $mode == release ]]; then configure_with_python release; else configure "$
 build "$mode"
 cd "$root"
 ctest --preset "$mode" --parallel "$(getconf _NPROCESSORS_ONLN)"
+if [[ $mode == threads ]]; then
+  configure threads-kernels
+  build threads-kernels test_nns
+  ctest --preset threads-kernels --parallel "$(getconf _NPROCESSORS_ONLN)"
+fi
