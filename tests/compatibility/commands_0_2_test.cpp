@@ -32,23 +32,24 @@ BOOST_AUTO_TEST_CASE(searches) {
 
 BOOST_AUTO_TEST_CASE(processes) {
   const std::string common = " --horizon 2 --effort quick --seed 1 --threads 1 --backend kd";
-  for (const std::string process : {"brownian", "bridge", "ou", "fbm --parameters 0.3"}) {
-    check_keys(json("paths --size 2 --times 3 -o p.csv --plot p.svg --process " + process + common),
-               "process size horizon dim distortion standard_error seconds");
+  for (const char* process : {"brownian", "bridge", "ou", "fbm --parameters 0.3"}) {
+    check_keys(
+        json("paths --size 2 --times 3 -o p.csv --plot p.svg" + common + " --process " + process),
+        "process size horizon dim distortion standard_error seconds");
     BOOST_CHECK(read("p.csv").starts_with("weight,0,1,2\n"));
   }
   write("c.txt", "1 0\n0 1\n");
   const std::string chain =
       " --dim 2 --covariance c.txt --size 8 --steps 2 --samples 2000" + common;
-  for (const std::string process : {"brownian", "ou --parameters 2,0.3"}) {
-    check_keys(json("chain --out chain --process " + process + chain),
+  for (const char* process : {"brownian", "ou --parameters 2,0.3"}) {
+    check_keys(json("chain --out chain" + chain + " --process " + process),
                "process dim size steps horizon samples seconds");
     BOOST_CHECK(read("chain/transitions.csv").starts_with("step,from,to,probability\n"));
   }
-  for (const std::string payoff : {"call", "put"}) {
+  for (const char* payoff : {"call", "put"}) {
     check_keys(json("bermudan --spot 36,38 --strike 40 --volatility 0.2 --dividend 0.1 --rate 0.05 "
-                    "--paths 1000 --payoff " +
-                    payoff + chain),
+                    "--paths 1000" +
+                    chain + " --payoff " + payoff),
                "dim size steps value extrapolated lower_bound standard_error seconds");
   }
 }
