@@ -33,6 +33,11 @@ struct ReusedBlock : Block {
   }
 };
 
+double part_of(const std::vector<double>& parts, const std::vector<double>& wholes) {
+  const double whole = std::reduce(wholes.begin(), wholes.end());
+  return whole > 0 ? std::reduce(parts.begin(), parts.end()) / whole : 0;
+}
+
 }  // namespace
 
 Assigner::Assigner(IndexOptions options, IndexFactory factory, int threads, Reducer* reducer)
@@ -116,6 +121,19 @@ void Assigner::share(Size count, std::vector<double>& results,
     for (Size i = from; i < to; ++i) task(begin + i);
   });
   if (reducer_ != nullptr) reducer_->gather(results, count);
+}
+
+void Assigner::share_searching(Size count, std::vector<double>& results,
+                               const std::function<double(Size)>& task) {
+  std::vector<double> searching(count);
+  std::vector<double> working(count);
+  const Stopwatch whole;
+  share(count, results, [&](Size i) {
+    const Stopwatch watch;
+    searching[i] = task(i);
+    working[i] = watch.seconds();
+  });
+  record(0, whole.seconds() * part_of(searching, working));
 }
 
 std::vector<double> Assigner::concatenate(std::vector<double> own) {
@@ -228,9 +246,7 @@ void Assigner::pass_shards(const Stream& stream, const Slots& tallies) {
       tallies.close(slot, owner);
     }
   }
-  const double work = std::reduce(working.begin(), working.end());
-  record(stream.samples,
-         work > 0 ? elapsed * std::reduce(searching.begin(), searching.end()) / work : 0);
+  record(stream.samples, elapsed * part_of(searching, working));
 }
 
 void Assigner::visit(const Stream& stream, const std::function<void(Size, const Assigned&)>& see) {

@@ -57,6 +57,11 @@ class Assigner {
   /// `results`, which every rank then has whole. A user's factory is called from one thread only.
   void share(Size count, std::vector<double>& results, const std::function<void(Size)>& task);
 
+  /// The same, for tasks that search on assigners of their own. Each returns the seconds that it
+  /// searched, and search_seconds() gains their part of the time that passes.
+  void share_searching(Size count, std::vector<double>& results,
+                       const std::function<double(Size)>& task);
+
   /// Accounts for searches made directly on index().
   void record(Size searches, double seconds);
 

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "engine/centres.hpp"
 #include "methods/anneal/cooling.hpp"
-#include "stopwatch.hpp"
 
 namespace quantree {
 namespace {
@@ -58,30 +56,22 @@ void Tournament::for_each(Size searches, const std::function<void(Entrant&, Size
   const OptimizeOptions& options = problem_.options;
   const Size length = (options.size + kMostSurplus) * problem_.source.dim() + 1;
   std::vector<double> results(entrants_.size() * length);
-  std::vector<double> busy(entrants_.size());
-  std::vector<double> searching(entrants_.size());
-  const Stopwatch whole;
-  problem_.assigner.share(std::ssize(entrants_), results, [&](Size i) {
-    const Stopwatch watch;
+  problem_.assigner.share_searching(std::ssize(entrants_), results, [&](Size i) {
     Entrant& entrant = entrants_[i];
     if (!entrant.assigner)
       entrant.assigner = std::make_shared<Assigner>(options.index, options.index_factory, 1);
-    searching[i] = -entrant.assigner->search_seconds();
+    const double before = entrant.assigner->search_seconds();
     const std::shared_ptr<Assigner> assigner = entrant.assigner;
     work(entrant, i);
-    searching[i] += assigner->search_seconds();
     results[i * length] = entrant.score;
     std::ranges::copy(rows_of(entrant.points).flat(), &results[i * length + 1]);
-    busy[i] = watch.seconds();
+    return assigner->search_seconds() - before;
   });
   for (Size i = 0; i < std::ssize(entrants_); ++i) {
     entrants_[i].score = results[i * length];
     std::copy_n(&results[i * length + 1], entrants_[i].points.size(), entrants_[i].points.data());
   }
-  const double total = std::reduce(busy.begin(), busy.end());
-  problem_.assigner.record(
-      searches,
-      total > 0 ? whole.seconds() * std::reduce(searching.begin(), searching.end()) / total : 0);
+  problem_.assigner.record(searches, 0);
 }
 
 void Tournament::cool(Size samples, double first, double last, std::uint64_t seed) {

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "stopwatch.hpp"
-
 namespace quantree {
 namespace {
 
@@ -48,29 +46,26 @@ void Contest::Contender::step(const Arranger& arranger) {
 }
 
 void Contest::step_abreast(const Arranger& arranger, Size count) {
-  constexpr Size kNumbers = 4;
+  constexpr Size kNumbers = 2;
   const Size dim = arranger.rows.dim();
   const Size length = kNumbers + 2 * (1 + arranger.options.size * dim);
   std::vector<double> reports(count * length);
-  const Stopwatch whole;
-  arranger.assigner.share(count, reports, [&](Size i) {
-    const Stopwatch watch;
+  arranger.assigner.share_searching(count, reports, [&](Size i) {
     Assigner own = arranger.assigner.apart();
     Contender& one = field_[i];
     one.step({own, arranger.rows, arranger.options, arranger.plan});
-    const std::array<double, kNumbers> numbers{one.distortion, static_cast<double>(own.searches()),
-                                               own.search_seconds(), watch.seconds()};
-    pack(one.settled, pack(one.points, std::ranges::copy(numbers, &reports[i * length]).out));
+    double* report = &reports[i * length];
+    report[0] = one.distortion;
+    report[1] = static_cast<double>(own.searches());
+    pack(one.settled, pack(one.points, report + kNumbers));
+    return own.search_seconds();
   });
-  Eigen::Array<double, kNumbers, 1> sums = Eigen::Array<double, kNumbers, 1>::Zero();
   for (Size i = 0; i < count; ++i) {
     const double* report = &reports[i * length];
     field_[i].distortion = report[0];
-    sums += decltype(sums)::Map(report);
+    arranger.assigner.record(static_cast<Size>(report[1]), 0);
     unpack(unpack(report + kNumbers, dim, field_[i].points), dim, field_[i].settled);
   }
-  arranger.assigner.record(static_cast<Size>(sums[1]),
-                           sums[3] > 0 ? whole.seconds() * sums[2] / sums[3] : 0);
 }
 
 bool Contest::step(const Arranger& arranger, const Points& given, BestGrid& best) {
