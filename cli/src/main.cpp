@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <csignal>
 
+#include "checks.hpp"
 #include "command.hpp"
 #include "input.hpp"
 #include "interrupt.hpp"
@@ -53,7 +54,7 @@ Ending attempt(const std::vector<std::string>& words, RankGroup& group) {
   } catch (const InputError& error) {
     return {2, error.what()};
   } catch (const std::bad_alloc&) {
-    return {1, "out of memory"};
+    return {1, out_of_memory()};
   } catch (const std::exception& error) {
     return {1, error.what()};
   }

@@ -44,6 +44,9 @@ std::optional<std::string> underflow_warning(std::span<const double> values);
 /// The machine's memory in bytes, or the process's limit if that is lower.
 double memory_limit();
 
+/// What to tell a user of std::bad_alloc.
+std::string out_of_memory();
+
 /// Refuses work that needs more than memory_limit().
 void check_memory(double bytes, std::string_view what);
 

@@ -80,6 +80,11 @@ double memory_limit() {
   return std::min(limit, cgroup_limits().bytes);
 }
 
+std::string out_of_memory() {
+  return fmt::format("out of memory: the job needs more than the {:.1f} GB that it may use here",
+                     memory_limit() / 1e9);
+}
+
 void check_memory(double bytes, std::string_view what) {
   constexpr double kAlwaysFits = 1e7;  // Spares small requests the system calls.
   if (bytes > kAlwaysFits && bytes > memory_limit()) {

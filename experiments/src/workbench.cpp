@@ -2,6 +2,7 @@
 
 #include <fmt/ranges.h>
 
+#include "checks.hpp"
 #include "figure.hpp"
 #include "formats.hpp"
 #include "input.hpp"
@@ -96,7 +97,7 @@ std::optional<Finding> Workbench::run(Size combination, const Watcher& watcher) 
     finding =
         config_.is_bench() ? Finding{bench_.run(settings).at(0)} : optimise(settings, watcher);
   } catch (const std::bad_alloc&) {
-    cause = "out of memory";
+    cause = out_of_memory();
   } catch (const std::exception& error) {
     cause = without_dashes(error.what());
   }
