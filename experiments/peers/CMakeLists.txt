@@ -8,6 +8,7 @@ target_link_libraries(peer_nanoflann PRIVATE nanoflann::nanoflann)
 
 add_library(peer_quantree MODULE quantree_bridge.cpp)
 quantree_configure(peer_quantree)
+set_target_properties(peer_quantree PROPERTIES CXX_VISIBILITY_PRESET default)
 target_link_libraries(peer_quantree PRIVATE quantree_nns hwy::hwy)
 
 set_target_properties(peer_nanoflann peer_quantree PROPERTIES
