@@ -9,17 +9,19 @@
 namespace quantree {
 
 /// A view of contiguous row-major points, for code that has no need of Eigen.
-struct Rows {
-  const double* data = nullptr;
+template <class T>
+struct RowsOf {
+  const T* data = nullptr;
   Size count = 0;
   Size dim = 0;
 
-  const double* operator[](Size row) const { return data + row * dim; }
-  [[nodiscard]] Rows slice(Size begin, Size end) const {
+  const T* operator[](Size row) const { return data + row * dim; }
+  [[nodiscard]] RowsOf slice(Size begin, Size end) const {
     return {(*this)[begin], end - begin, dim};
   }
-  [[nodiscard]] std::span<const double> flat() const { return {data, data + count * dim}; }
+  [[nodiscard]] std::span<const T> flat() const { return {data, data + count * dim}; }
 };
+using Rows = RowsOf<double>;
 
 /// `matrix` must be contiguous: a Points, not a PointsRef.
 template <class Matrix>
@@ -38,7 +40,8 @@ std::span<T> span_of(T* data, Size count) {
 
 /// The inline form of the public squared_distance. It gives the same bits only when compiled with
 /// the library's flags, which forbid fused multiply-add.
-inline double squared_distance(const double* a, const double* b, Size dim) {
+template <class T>
+double squared_distance(const double* a, const T* b, Size dim) {
   double sum = (a[0] - b[0]) * (a[0] - b[0]);
   for (Size j = 1; j < dim; ++j) sum += (a[j] - b[j]) * (a[j] - b[j]);
   return sum;

@@ -29,10 +29,22 @@ class Threads {
              [&](Size i) { body(i * grain, std::min(count, (i + 1) * grain)); });
   }
 
+  /// Calls body(). While its loops wait, the calling thread takes no task from any other loop. So
+  /// body() may hold a lock that such a task could ask for.
+  static void isolate(const std::function<void()>& body);
+
  private:
   struct Arena;
   int count_;
   std::unique_ptr<Arena> arena_;
 };
+
+/// Calls body(begin, end) on ranges that cover [0, count), for a body that does little with each
+/// item. It starts no thread unless there are very many.
+template <class Body>
+void for_large_ranges(Size count, int threads, const Body& body) {
+  constexpr Size kGrain = 1 << 15;
+  count <= kGrain ? body(0, count) : Threads(threads).for_ranges(count, kGrain, body);
+}
 
 }  // namespace quantree

@@ -69,6 +69,10 @@ Threads::Threads(int count) : count_(count) {
 
 Threads::~Threads() = default;
 
+void Threads::isolate(const std::function<void()>& body) {
+  kUnderThreadSanitizer || is_forked_child() ? body() : tbb::this_task_arena::isolate(body);
+}
+
 void Threads::for_each(Size count, const std::function<void(Size)>& body) const {
   if (count_ == 1 || count <= 1) {
     for (Size i = 0; i < count; ++i) body(i);

@@ -177,7 +177,7 @@ std::int64_t Config::backends_lacking_in(std::string_view earlier_text) const {
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (std::ranges::count(earlier, all[i]) > 0) continue;
     // Any other is missing because that config named its backends, and so is another config.
-    if (all[i] != "box" && !all[i].ends_with("-classic")) return 0;
+    if (all[i] != "box" && all[i] != "projected" && !all[i].ends_with("-classic")) return 0;
     bits |= std::int64_t{1} << i;
   }
   return bits;

@@ -20,20 +20,25 @@ inline IndexOptions on_threads(IndexOptions options, int threads) {
   return options;
 }
 
+/// The checked copy of the points that a built-in backend is built on.
+using SharedPoints = std::shared_ptr<PointStore>;
+
 /// A built-in backend. Its own file makes the row, and backends.cpp lists it.
 struct BackendRow {
   std::string_view name;
   std::string_view help;
-  std::unique_ptr<Index> (*make)(const PointsRef&, const IndexOptions&);
+  std::unique_ptr<Index> (*make)(const SharedPoints&, const IndexOptions&);
   Size max_dim = kMaxDim;
 };
 
 const std::vector<BackendRow>& backend_table();
 
-/// make_index, for a caller that knows how many queries for k neighbours it will make, as an
-/// optimiser does. For "auto", it builds at once the backend that would finish them soonest.
-std::unique_ptr<Index> make_index_for(const PointsRef& points, IndexOptions options, Size queries,
-                                      Size k = 1);
+/// make_index, for a caller that knows how many queries it will make, as an optimiser does.
+inline std::unique_ptr<Index> make_index_for(const PointsRef& points, IndexOptions options,
+                                             Size queries) {
+  options.expected_queries = queries;
+  return make_index(points, options);
+}
 
 /// Highway's name for the instruction set that the kernels use on this processor.
 std::string simd_target();

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "backend_table.hpp"
+#include "query/point_store.hpp"
 #include "select/auto_index.hpp"
-#include "select/backend_selector.hpp"
 #include "table_row.hpp"
 
 namespace quantree {
@@ -21,6 +21,7 @@ const std::vector<BackendRow>& backend_table() {
       QUANTREE_ROW(BackendRow, pat_backend),
       QUANTREE_ROW(BackendRow, pat_classic_backend),
       QUANTREE_ROW(BackendRow, box_backend),
+      QUANTREE_ROW(BackendRow, projected_backend),
       QUANTREE_ROW(BackendRow, qtree_backend),
       QUANTREE_ROW(BackendRow, qtree_crude_backend),
       QUANTREE_ROW(BackendRow, qtree_friends_backend),
@@ -36,6 +37,14 @@ const BackendRow& find_backend(std::string_view name) {
     refuse("unknown backend '{}': choose auto, {}", name, fmt::join(backend_names(), ", "));
   }
   return *found;
+}
+
+std::unique_ptr<Index> make_backend(const auto& points, const IndexOptions& options) {
+  check_size(points.rows(), points.cols(), "an index");
+  check_index_options(options, points.cols());
+  const auto store = std::make_shared<PointStore>(points, options.threads);
+  if (options.backend == "auto") return std::make_unique<AutoIndex>(store, options);
+  return find_backend(options.backend).make(store, options);
 }
 
 }  // namespace
@@ -66,18 +75,11 @@ void check_index_options(const IndexOptions& options, Size dim) {
 }
 
 std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options) {
-  check_size(points.rows(), points.cols(), "an index");
-  check_index_options(options, points.cols());
-  if (options.backend == "auto") return make_auto_index(points, options);
-  return find_backend(options.backend).make(points, options);
+  return make_backend(points, options);
 }
 
-std::unique_ptr<Index> make_index_for(const PointsRef& points, IndexOptions options, Size queries,
-                                      Size k) {
-  options.expected_queries = queries;
-  if (options.backend == "auto")
-    options.backend = selection::cheapest_backend(points.rows(), points.cols(), queries, k);
-  return make_index(points, options);
+std::unique_ptr<Index> make_float_index(const FloatPointsRef& points, const IndexOptions& options) {
+  return make_backend(points, options);
 }
 
 }  // namespace quantree

@@ -1,8 +1,8 @@
 // The default implementations of Index's optional searches. The only search that a backend must
 // supply is find_nearest. It gets the others from here, and overrides those that it can do faster.
 
-#include "quantree/nns/index.hpp"
-#include "query/collectors.hpp"
+#include "query/search.hpp"
+#include "query/sorted_lists.hpp"
 
 namespace quantree {
 namespace {
@@ -26,12 +26,35 @@ void for_each_list(const Index& index, Rows queries, double squared_radius, cons
 
 }  // namespace
 
+BatchPlan Index::plan_batch(const Search& batch) const {
+  Plan chosen =
+      plan(batch.queries.flat(), batch.squared_radius < kInfinity ? 0 : batch.k(), batch.threads);
+  return {chosen.engine, std::move(chosen.order)};
+}
+
+void Index::answer(const Search& search) const {
+  const std::span<const double> queries = search.queries.flat();
+  const Size entries = search.queries.count * search.k();
+  switch (search.goal) {
+    case Search::Goal::nearest:
+      return find_nearest_within(queries, search.k(), search.squared_radius,
+                                 span_of(search.nearest.indices, entries),
+                                 span_of(search.nearest.squared_distances, entries));
+    case Search::Goal::lists:
+      return find_lists(queries, search.squared_radius, *search.sink);
+    case Search::Goal::counts:
+      return find_counts(queries, search.squared_radius,
+                         span_of(search.counts, search.queries.count));
+  }
+}
+
 void Index::find_within(std::span<const double> queries, double squared_radius,
                         std::span<std::vector<Neighbor>> found) const {
   const Rows rows = rows_of(queries, dim());
+  const Rows all = rows_of(points());
   for (Size q = 0; q < rows.count; ++q) {
     for (std::int32_t i = 0; i < size(); ++i) {
-      const double distance = squared_distance(rows[q], &points_(i, 0), dim());
+      const double distance = squared_distance(rows[q], all[i], dim());
       if (distance <= squared_radius) found[q].push_back({distance, i});
     }
   }
@@ -50,16 +73,9 @@ void Index::find_nearest_within(std::span<const double> queries, Size k, double 
 
 void Index::find_lists(std::span<const double> queries, double squared_radius,
                        const ListSink& sink) const {
-  std::vector<std::int32_t> indices;
-  std::vector<double> distances;
-  for_each_list(*this, rows_of(queries, dim()), squared_radius, [&](Size q, auto& list) {
-    std::sort(list.begin(), list.end());
-    indices.resize(list.size());
-    distances.resize(list.size());
-    const NearestOutput output{0, indices.data(), distances.data()};
-    for (Size i = 0; i < std::ssize(list); ++i) output.set(i, list[i]);
-    sink(q, indices, distances);
-  });
+  SortingSink sorting(sink);
+  for_each_list(*this, rows_of(queries, dim()), squared_radius,
+                [&](Size q, const auto& list) { sorting(q, list); });
 }
 
 void Index::find_counts(std::span<const double> queries, double squared_radius,

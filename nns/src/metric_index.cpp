@@ -1,14 +1,15 @@
-// MetricIndex, on the query core of query/. It holds an ordinary Index, which answers the Euclidean
-// searches that it can. All others walk that index's box tree, with another metric.
+// MetricIndex, on the query core of query/. It holds an index of the backend "auto", which answers
+// the Euclidean searches. All others walk that index's box tree, with another metric.
 
 #include "quantree/nns/metric_index.hpp"
 
-#include <mutex>
 #include <numeric>
 
 #include "box/box_index.hpp"
 #include "box/minkowski.hpp"
+#include "own_radii.hpp"
 #include "query/results.hpp"
+#include "select/auto_index.hpp"
 
 namespace quantree {
 namespace {
@@ -83,6 +84,12 @@ class WrappedQueries {
     return batch_;
   }
 
+  /// The same, in blocks that are small enough to keep every thread busy.
+  const QueryBatch& shared_for(const box::Tree& tree, Size k) {
+    batch_.share_evenly(tree.slots * tree.dim);
+    return ordered_for(tree, k);
+  }
+
  private:
   /// count_pairs adds up weights block by block, so its last bits depend on this.
   static constexpr Size kBlockSize = 512;
@@ -95,20 +102,28 @@ class WrappedQueries {
 }  // namespace
 
 struct MetricIndex::Parts {
+  template <class T>
+  Parts(const Eigen::Ref<const Matrix<T>>& points, const Vector& given_periods, int threads)
+      : size(points.rows()), dim(points.cols()), build_threads(threads) {
+    check_dim(dim);
+    if (given_periods.size() > 0)
+      periods = checked_periods(points.template cast<double>(), given_periods);
+    no_points.resize(0, dim);
+    if (size > 0)
+      index.emplace(std::make_shared<PointStore>(points, threads),
+                    IndexOptions{.threads = threads});
+  }
+
+  Size size;
+  Size dim;
+  int build_threads;
   std::vector<double> periods;
-  /// Null if there are no points, which an Index does not allow.
-  std::unique_ptr<Index> index;
+  /// Empty if there are no points, which an Index does not allow.
+  std::optional<AutoIndex> index;
   Points no_points;
 
   [[nodiscard]] const Points& points() const { return index ? index->points() : no_points; }
-
-  /// The tree of the index. In many dimensions the index has none, and one is built on first use.
-  const box::Tree& tree() {
-    if (const auto* boxes = dynamic_cast<const BoxIndex*>(index.get())) return boxes->tree();
-    std::call_once(built_,
-                   [&] { own_tree_.emplace(rows_of(points()), 2 * box::kRun, Threads(1)); });
-    return *own_tree_;
-  }
+  [[nodiscard]] const box::Tree& tree() const { return index->box_tree(build_threads); }
 
   [[nodiscard]] Norm norm(const MetricOptions& options) const {
     if (!(options.p >= 1)) refuse("p must be at least 1, not {}", options.p);
@@ -124,9 +139,22 @@ struct MetricIndex::Parts {
       check_no_close_pair(queries.ordered_for(tree(), 0), norm);
     if (std::ranges::count(limits, kMaxLimit) == 0) return;
     const auto all = Points::Map(rows.data, rows.count, rows.dim);
-    const double widest = std::sqrt(tree().squared_diagonal()) +
-                          (all.rowwise() - points().row(0)).cwiseAbs().maxCoeff();
+    const double widest = tree().diagonal + (all.rowwise() - points().row(0)).cwiseAbs().maxCoeff();
     if (!(norm.power_of(widest) * static_cast<double>(rows.dim) < 1e308)) refuse_overflow(norm);
+  }
+
+  /// The backend for a search by radius. It is null if that is the box tree, whose own kernels take
+  /// any metric and a radius for each query, and list the points in rising order.
+  [[nodiscard]] const Index* engine_for(Rows queries, Norm norm, std::vector<double> limits,
+                                        int threads) const {
+    if (!norm.is_euclidean() || queries.count == 0) return nullptr;
+    const auto median = limits.begin() + std::ssize(limits) / 2;
+    std::ranges::nth_element(limits, median);
+    const Index& engine = index->prepare({.goal = Search::Goal::lists,
+                                          .queries = queries,
+                                          .squared_radius = *median,
+                                          .threads = threads});
+    return dynamic_cast<const BoxIndex*>(&engine) != nullptr ? nullptr : &engine;
   }
 
   /// within(), or with `only_later` the lists of pairs_within().
@@ -135,9 +163,12 @@ struct MetricIndex::Parts {
     const Norm metric = norm(options);
     if (radii.size() != 1) check_one_each(radii, given.rows(), "radii");
     const std::vector<double> limits = limits_of(radii, metric);
-    WrappedQueries queries(given, points().cols(), metric, options.threads);
+    WrappedQueries queries(given, dim, metric, options.threads);
     check_limits(queries, metric, limits);
     if (!index) return {std::vector<Size>(given.rows() + 1), {}};
+
+    if (const Index* engine = engine_for(queries.rows(), metric, limits, options.threads))
+      return euclidean_lists(*engine, queries.rows(), limits, options.threads, only_later);
 
     IndexLists found;
     // The kernel itself leaves out the earlier points, since it would otherwise sort them.
@@ -152,16 +183,16 @@ struct MetricIndex::Parts {
       found.indices.resize(entries);
       return ListEntries{found.indices.data()};
     };
-    found.offsets = gather_lists(queries.ordered_for(tree(), 0),
+    found.offsets = gather_lists(queries.shared_for(tree(), 0),
                                  {.search = search, .allocate = allocate, .has_distances = false});
     return found;
   }
 
   /// The k nearest points under a metric that the Index does not know, with powers for distances.
   Neighbors nearest(const PointsRef& given, Size k, Norm norm, double limit, int threads) {
-    WrappedQueries queries(given, points().cols(), norm, threads);
+    WrappedQueries queries(given, dim, norm, threads);
     if (k == 0) return {Matrix<std::int32_t>(given.rows(), 0), Points(given.rows(), 0)};
-    Neighbors found = gather_nearest(queries.ordered_for(tree(), k), k,
+    Neighbors found = gather_nearest(queries.shared_for(tree(), k), k,
                                      [&](const QueryBlock& block, const NearestOutput& output) {
                                        box::nearest_by(norm, tree(), block.queries, limit, output);
                                      });
@@ -170,7 +201,7 @@ struct MetricIndex::Parts {
     for (Size i = 0; may_underflow(norm) && i < found.indices.size(); ++i) {
       if (found.indices.data()[i] == kMissing.index) continue;
       check_power_between(norm, found.squared_distances.data()[i], queries.rows()[i / k],
-                          &points()(found.indices.data()[i], 0), points().cols());
+                          &points()(found.indices.data()[i], 0), dim);
     }
     return found;
   }
@@ -194,14 +225,10 @@ struct MetricIndex::Parts {
 };
 
 MetricIndex::MetricIndex(const PointsRef& points, const Vector& periods, int threads)
-    : parts_(std::make_unique<Parts>()) {
-  check_dim(points.cols());
-  parts_->periods = checked_periods(points, periods);
-  parts_->no_points.resize(0, points.cols());
-  if (points.rows() == 0) return;
-  parts_->index =
-      make_index(points, {.backend = parts_->periods.empty() ? "auto" : "box", .threads = threads});
-}
+    : parts_(std::make_unique<Parts>(points, periods, threads)) {}
+
+MetricIndex::MetricIndex(const FloatPointsRef& points, const Vector& periods, int threads)
+    : parts_(std::make_unique<Parts>(points, periods, threads)) {}
 
 MetricIndex::~MetricIndex() = default;
 MetricIndex::MetricIndex(MetricIndex&& other) noexcept = default;
@@ -211,18 +238,30 @@ const Points& MetricIndex::points() const {
   return parts_->points();
 }
 
+Size MetricIndex::size() const {
+  return parts_->size;
+}
+
+Size MetricIndex::dim() const {
+  return parts_->dim;
+}
+
 MetricNeighbors MetricIndex::nearest(const PointsRef& queries, Size k, const MetricOptions& options,
                                      double radius) const {
   const Norm norm = parts_->norm(options);
   const double limit = limits_of(span_of(&radius, 1), norm)[0];
   if (k < 1) refuse("k must be at least 1, not {}", k);
   check_memory(12.0 * static_cast<double>(queries.rows()) * static_cast<double>(k), "the result");
-  const Size filled = std::min(k, points().rows());
+  const Size filled = std::min(k, size());
   auto [indices, distances] =
       norm.is_euclidean() && filled > 0
           ? parts_->index->nearest_within(queries, filled, radius, options.threads)
           : parts_->nearest(queries, filled, norm, limit, options.threads);
-  for (double& value : span_of(distances.data(), distances.size())) value = norm.root_of(value);
+  for_large_ranges(distances.size(), options.threads,
+                   [norm, all = distances.data()](Size begin, Size end) {
+                     for (double& value : span_of(all + begin, end - begin))
+                       value = norm.root_of(value);
+                   });
   if (filled < k) {
     indices.conservativeResizeLike(
         Matrix<std::int32_t>::Constant(queries.rows(), k, kMissing.index));
@@ -231,13 +270,30 @@ MetricNeighbors MetricIndex::nearest(const PointsRef& queries, Size k, const Met
   return {std::move(indices), std::move(distances)};
 }
 
+void MetricIndex::nearest_to(std::span<const double> query, std::span<std::int32_t> indices,
+                             std::span<double> distances, double p, double radius) const {
+  if (parts_->index && parts_->norm({p}).is_euclidean()) {
+    parts_->index->nearest_to(query, indices, distances, radius);
+    for (double& value : distances) value = std::sqrt(value);
+    return;
+  }
+  check_one_each(distances, std::ssize(indices), "distances");
+  const MetricNeighbors found =
+      nearest(Points::Map(query.data(), 1, std::ssize(query)), std::ssize(indices), {p, 1}, radius);
+  std::copy_n(found.indices.data(), indices.size(), indices.begin());
+  std::copy_n(found.distances.data(), distances.size(), distances.begin());
+}
+
 IndexLists MetricIndex::within(const PointsRef& queries, std::span<const double> radii,
                                const MetricOptions& options) const {
   return parts_->lists(queries, radii, options, false);
 }
 
 IndexLists MetricIndex::pairs_within(double radius, const MetricOptions& options) const {
-  return parts_->lists(points(), span_of(&radius, 1), options, true);
+  Points widened;
+  const Points& all =
+      parts_->index ? IndexAccess::store(*parts_->index)->in_double(widened) : points();
+  return parts_->lists(all, span_of(&radius, 1), options, true);
 }
 
 std::vector<Size> MetricIndex::count_within(const PointsRef& queries, std::span<const double> radii,
@@ -247,12 +303,14 @@ std::vector<Size> MetricIndex::count_within(const PointsRef& queries, std::span<
     return parts_->index->count_within(queries, radii[0], options.threads);
   if (radii.size() != 1) check_one_each(radii, queries.rows(), "radii");
   const std::vector<double> limits = limits_of(radii, norm);
-  WrappedQueries wrapped(queries, points().cols(), norm, options.threads);
+  WrappedQueries wrapped(queries, dim(), norm, options.threads);
   parts_->check_limits(wrapped, norm, limits);
   if (!parts_->index) return std::vector<Size>(queries.rows());
+  if (const Index* engine = parts_->engine_for(wrapped.rows(), norm, limits, options.threads))
+    return euclidean_counts(*engine, wrapped.rows(), limits, options.threads);
   const box::Tree& tree = parts_->tree();
   return gather_counts(
-      wrapped.ordered_for(tree, 0), [&](const QueryBlock& block, std::span<Size> counts) {
+      wrapped.shared_for(tree, 0), [&](const QueryBlock& block, std::span<Size> counts) {
         box::count_by(norm, tree, block.queries, values_for(block, limits).data(), counts.data());
       });
 }
@@ -260,8 +318,8 @@ std::vector<Size> MetricIndex::count_within(const PointsRef& queries, std::span<
 Vector MetricIndex::distances(const PointsRef& queries, const IndexLists& lists,
                               const MetricOptions& options) const {
   const Norm norm = parts_->norm(options);
-  const WrappedQueries wrapped(queries, points().cols(), norm, 1);
-  const auto is_point = [&](Size row) { return row >= 0 && row < points().rows(); };
+  const WrappedQueries wrapped(queries, dim(), norm, 1);
+  const auto is_point = [&](Size row) { return row >= 0 && row < size(); };
   if (std::ssize(lists.offsets) != queries.rows() + 1 || lists.offsets[0] != 0 ||
       !std::ranges::is_sorted(lists.offsets) || lists.offsets.back() != std::ssize(lists.indices) ||
       !std::ranges::all_of(lists.indices, is_point))
@@ -270,8 +328,8 @@ Vector MetricIndex::distances(const PointsRef& queries, const IndexLists& lists,
   for (Size q = 0; q < queries.rows(); ++q) {
     for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i) {
       const double* point = &points()(lists.indices[i], 0);
-      const double power = norm.power_between(wrapped.rows()[q], point, points().cols());
-      check_power_between(norm, power, wrapped.rows()[q], point, points().cols());
+      const double power = norm.power_between(wrapped.rows()[q], point, dim());
+      check_power_between(norm, power, wrapped.rows()[q], point, dim());
       found[i] = norm.root_of(power);
     }
   }
@@ -285,12 +343,12 @@ Vector MetricIndex::count_pairs(const PointsRef& queries, std::span<const double
   const std::vector<double> limits = limits_of(radii, norm);
   if (!std::ranges::is_sorted(radii)) refuse("the radii must not fall");
   if (!query_weights.empty()) check_one_each(query_weights, queries.rows(), "weights of queries");
-  if (!point_weights.empty()) check_one_each(point_weights, points().rows(), "weights of points");
+  if (!point_weights.empty()) check_one_each(point_weights, size(), "weights of points");
   if (radii.size() == 1 && query_weights.empty() && point_weights.empty()) {
     const std::vector<Size> counts = count_within(queries, radii, options);
     return Vector::Constant(1, static_cast<double>(std::reduce(counts.begin(), counts.end())));
   }
-  WrappedQueries wrapped(queries, points().cols(), norm, options.threads);
+  WrappedQueries wrapped(queries, dim(), norm, options.threads);
   parts_->check_limits(wrapped, norm, limits);
   Vector total = Vector::Zero(std::ssize(radii));
   if (!parts_->index || radii.empty()) return total;

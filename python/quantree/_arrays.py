@@ -48,12 +48,24 @@ def real(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
     raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
 
 
+def doubles(values: ArrayLike, name: str) -> Array:
+    """Do as `real`, but skip its checks for plain arrays, since a loop of queries would feel them."""
+    if type(values) is np.ndarray and values.flags.carray and values.dtype.char in "df":
+        return values.astype(np.float64, copy=False)
+    return real(values, name)
+
+
 def rows(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
     """Return one point per row. A flat array is points on the line."""
     array = real(values, name, dtype)
     if array.ndim not in (1, 2):
         raise ValueError(f"{name} must have 1 or 2 dimensions, not {array.ndim}")
     return array if array.ndim == 2 else array.reshape(-1, 1)
+
+
+def is_float32(values: object) -> bool:
+    """Return whether an index should keep these points in float32, which holds them exactly."""
+    return isinstance(values, np.ndarray) and values.dtype in (np.float32, np.float16)
 
 
 def vector(values: ArrayLike | None, name: str) -> Array:

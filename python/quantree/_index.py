@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, real, rows, threads_of, whole
+from ._arrays import Array, doubles, is_float32, real, rows, threads_of, whole
 from ._keywords import Keywords
 
 _KEYWORDS = Keywords(_core.Topic.backend, _core.Topic.tree, _core.Topic.threads)
@@ -42,11 +42,17 @@ class Index:
 
         Args:
             points: One per row; a flat array is points on the line. Finite, and at most 1e150.
-            expected_queries: Lets "auto" choose its structure at once, where it would wait to see.
+                float32 points stay float32, and give the answers that they would in float64.
+            expected_queries: Lets "auto" build its structure at the first query, where it would
+                wait to see.
         """
         queries = 0 if expected_queries is None else whole(expected_queries, "expected_queries", 1)
         self._asked = backend
         settings = _KEYWORDS.settings({"backend": backend, **options})
+        if is_float32(points):
+            floats = rows(points, "points", np.float32)
+            self._index = _core.make_float_index(floats, settings, queries)
+            return
         array = rows(points, "points")
         self._index = _core.make_index(array, settings, queries)
         if warning := _core.underflow_warning(array):
@@ -54,7 +60,7 @@ class Index:
 
     @property
     def data(self) -> Array:
-        """The points, read-only."""
+        """The points in float64, read-only."""
         points = self._index.points
         points.flags.writeable = False
         return points
@@ -78,7 +84,7 @@ class Index:
         return type(self), (np.array(self.data), self._asked)
 
     def _queries(self, x: ArrayLike) -> Array:
-        queries = np.atleast_1d(real(x, "x"))
+        queries = np.atleast_1d(doubles(x, "x"))
         if queries.shape[-1] != self.m:
             raise ValueError(
                 f"the queries have dimension {queries.shape[-1]}, "
@@ -111,8 +117,11 @@ class Index:
             has infinite distance and index `n`.
         """
         queries = self._queries(x)
-        ranks = np.array([whole(rank, "k", 1, bits=31) for rank in np.ravel(k)])
-        most = int(ranks.max())
+        is_list = type(k) is not int and np.ndim(k) > 0
+        ranks = [
+            whole(rank, "k", 1, bits=31) for rank in (np.ravel(k) if type(k) is not int else [k])
+        ]
+        most = max(ranks)
         distances, indices = self._index.nearest(
             queries.reshape(-1, self.m), min(most, self.n), _threads(workers, p)
         )
@@ -124,9 +133,10 @@ class Index:
             beyond = distances >= distance_upper_bound
             distances[beyond], indices[beyond] = math.inf, self.n
         shape = queries.shape[:-1]
-        if np.ndim(k) > 0:
-            distances, indices = distances[:, ranks - 1], indices[:, ranks - 1]
-        if np.ndim(k) > 0 or most > 1:
+        if is_list:
+            columns = np.array(ranks) - 1
+            distances, indices = distances[:, columns], indices[:, columns]
+        if is_list or most > 1:
             shape = (*shape, distances.shape[1])
         return distances.reshape(shape)[()], indices.reshape(shape)[()]
 
@@ -157,6 +167,9 @@ class Index:
         queries, radii, threads = self._queries(x), real(r, "r"), _threads(workers, p)
         radii = np.abs(radii)  # SciPy squares a radius, whatever its sign.
         shape, flat = queries.shape[:-1], queries.reshape(-1, self.m)
+        if radii.ndim == 0 and return_length:
+            counts = self._index.count_within(flat, float(radii), threads)
+            return counts.view(np.intp).reshape(shape)[()]
         if radii.ndim == 0:
             lists = self._index.within(flat, float(radii), threads)
         else:

@@ -11,17 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, real, threads_of, vector
+from ._arrays import Array, doubles, is_float32, real, threads_of, vector
 
 _ENTRY = np.dtype([("i", np.intp), ("j", np.intp), ("v", np.float64)], align=True)
 
 
 def _coordinates(values: ArrayLike, name: str) -> Array:
-    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.carray:
-        return values  # A loop of single queries would feel the checks below.
-    if np.iscomplexobj(values):
+    if values.dtype.kind == "c" if type(values) is np.ndarray else np.iscomplexobj(values):
         raise TypeError(f"{name} must be real, not complex data")
-    return real(values, name)
+    return doubles(values, name)
 
 
 def _widening(eps: float) -> float:
@@ -44,7 +42,7 @@ class KDTree:
     `workers` is a number of threads, or -1 for all. Many threads may query a tree at once.
 
     Args:
-        data: One point per row. The search has a copy of its own.
+        data: One point per row. The search has a copy of its own, in float32 if they are.
         leafsize: Only kept, as are `compact_nodes` and `balanced_tree`: the tree shapes itself.
         copy_data: Whether the attribute `data` is a copy even of a float64 array.
         boxsize: The period of each axis, or one for all; 0 leaves an axis open. The data must lie
@@ -64,17 +62,22 @@ class KDTree:
         balanced_tree: bool = True,
         boxsize: ArrayLike | None = None,
     ) -> None:
-        points = _coordinates(data, "data")
+        narrow = is_float32(data)
+        points = real(data, "data", np.float32) if narrow else _coordinates(data, "data")
         if points.ndim != 2:
             raise ValueError(f"data must have the shape (n, m), not {points.shape}")
         if leafsize < 1:
             raise ValueError(f"leafsize must be at least 1, not {leafsize}")
-        self.data = points.copy() if copy_data else points
         self.n, self.m = points.shape
         self.leafsize = int(leafsize)
         self.boxsize = None if boxsize is None else np.full(self.m, real(boxsize, "boxsize"))
         self._shape = {"compact_nodes": compact_nodes, "balanced_tree": balanced_tree}
-        self._index = _core.MetricIndex(points, vector(self.boxsize, "boxsize"), 1)
+        periods = vector(self.boxsize, "boxsize")
+        if narrow:
+            self._index = _core.MetricIndex.of_floats(points, periods, 1)
+            return
+        self._index = _core.MetricIndex(points, periods, 1)
+        self.data = points.copy() if copy_data else points
         if warning := _core.underflow_warning(points):
             warnings.warn(warning, stacklevel=2)
 
@@ -85,6 +88,11 @@ class KDTree:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, data=np.array(state["data"]))
         self._index = _core.MetricIndex(self.data, vector(self.boxsize, "boxsize"), 1)
+
+    @cached_property
+    def data(self) -> Array:
+        """The points in float64. Those of float32 are widened only when this is first read."""
+        return np.array(self._index.points)
 
     @cached_property
     def mins(self) -> Array:
@@ -145,22 +153,31 @@ class KDTree:
             Two arrays of shape (..., k), without the last axis if `k` is 1. A missing neighbour
             has infinite distance and index `n`.
         """
-        ranks = None
+        ranks: Any = None
         if type(k) is int:
             most = k
+        elif type(k) is list and len(k) == 1 and type(k[0]) is int and k[0] >= 1:
+            most, ranks = k[0], slice(k[0] - 1, None)  # The usual way to ask for one rank.
         else:
             given = real(k, "k") if k is not None else np.empty(0)
             if given.size == 0 or given.ndim > 1 or np.any((given < 1) | (given % 1 != 0)):
                 raise ValueError(f"k must be an integer or a list of them, from 1 up, not {k!r}")
             most = int(given.max())
             ranks = given.astype(np.intp) - 1 if given.ndim == 1 else None
-        queries, shape = self._queries(x)
+        queries = _coordinates(x, "x")
+        if queries.shape == (self.m,) and workers == 1 and 1 <= most <= self.n:
+            distances, indices = np.empty(most), np.empty(most, np.int64)
+            self._index.nearest_into(queries, distance_upper_bound, p, distances, indices)
+            if ranks is not None:
+                return distances[ranks], indices[ranks]
+            return (distances, indices) if most > 1 else (distances.item(), indices[0])
+        queries, shape = self._queries(queries)
         distances, indices = self._index.nearest(
             queries, most, distance_upper_bound, p, threads_of(workers)
         )
         indices = indices.view(np.intp)  # The binding's 64-bit integer is another type to NumPy.
         if ranks is not None:
-            distances, indices = distances[:, ranks], indices[:, ranks]
+            distances, indices = distances[:, ranks].copy(), indices[:, ranks].copy()
         if ranks is not None or most > 1:
             shape = (*shape, distances.shape[1])
         elif not shape:

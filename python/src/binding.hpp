@@ -5,6 +5,7 @@
 #include <nanobind/stl/string.h>
 
 #include "gil.hpp"
+#include "interrupt.hpp"
 #include "requests.hpp"
 #include "stopwatch.hpp"
 
@@ -29,6 +30,22 @@ class Signals {
  private:
   Stopwatch unchecked_;
 };
+
+/// A call guard for a search. It releases the GIL, and lets Ctrl-C stop the search.
+struct InterruptibleSearch {
+  ReleasedGil released;
+  Signals signals;
+  InterruptCheck check{[this] { signals.check(); }};
+};
+using Searching = nb::call_guard<InterruptibleSearch>;
+
+/// Points of the type float32, in C order. No other array converts to it.
+using FloatArray = nb::ndarray<const float, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+inline FloatPointsRef points_of(const FloatArray& array) {
+  return Matrix<float>::Map(array.data(), static_cast<Size>(array.shape(0)),
+                            static_cast<Size>(array.shape(1)));
+}
 
 /// Returns `options` with a callback that first checks for Ctrl-C, and then calls the original
 /// callback, if there is one.

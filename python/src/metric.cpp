@@ -4,8 +4,10 @@
 #include <nanobind/stl/pair.h>
 
 #include "binding.hpp"
+#include "buffer.hpp"
 #include "checks.hpp"
 #include "quantree/nns/metric_index.hpp"
+#include "threads.hpp"
 
 namespace quantree {
 namespace {
@@ -103,14 +105,56 @@ Matrix<std::int64_t> as_pairs(const IndexLists& lists) {
 auto nearest_below(const MetricIndex& index, const PointsRef& queries, Size k, double bound,
                    double p, int threads) {
   MetricNeighbors found = index.nearest(queries, k, {p, threads}, std::max(bound, 0.0));
-  Matrix<std::int64_t> indices(queries.rows(), k);
-  const Size size = index.points().rows();
-  for (Size i = 0; i < indices.size(); ++i) {
-    double& distance = found.distances.data()[i];
-    indices.data()[i] = distance < bound ? found.indices.data()[i] : size;
-    distance = distance < bound ? distance : std::numeric_limits<double>::infinity();
-  }
+  Matrix<std::int64_t> indices;
+  resize_for_writing(indices, queries.rows(), k);
+  const Size size = index.size();
+  for_large_ranges(indices.size(), threads, [&](Size begin, Size end) {
+    for (Size i = begin; i < end; ++i) {
+      double& distance = found.distances.data()[i];
+      indices.data()[i] = distance < bound ? found.indices.data()[i] : size;
+      distance = distance < bound ? distance : std::numeric_limits<double>::infinity();
+    }
+  });
   return std::pair(std::move(found.distances), std::move(indices));
+}
+
+/// The memory of a flat, contiguous array. It is several times as quick to get as an nb::ndarray.
+class FlatBuffer {
+ public:
+  FlatBuffer(nb::handle array, int flags) {
+    if (PyObject_GetBuffer(array.ptr(), &view_, flags | PyBUF_C_CONTIGUOUS) != 0)
+      throw nb::python_error();
+  }
+  ~FlatBuffer() { PyBuffer_Release(&view_); }
+  FlatBuffer(const FlatBuffer&) = delete;
+  FlatBuffer& operator=(const FlatBuffer&) = delete;
+
+  template <class T>
+  [[nodiscard]] std::span<T> as() const {
+    return {static_cast<T*>(view_.buf), static_cast<std::size_t>(view_.len) / sizeof(T)};
+  }
+
+ private:
+  Py_buffer view_{};
+};
+
+/// nearest_below for one query of float64, into arrays of float64 and int64 that the caller has
+/// made. A loop of single queries spends most of its time on passing arrays, which this keeps
+/// short.
+void nearest_into(const MetricIndex& index, nb::handle query, double bound, double p,
+                  nb::handle distance_array, nb::handle index_array) {
+  const FlatBuffer coordinates(query, PyBUF_SIMPLE);
+  const FlatBuffer distance_buffer(distance_array, PyBUF_WRITABLE);
+  const FlatBuffer index_buffer(index_array, PyBUF_WRITABLE);
+  const auto distances = distance_buffer.as<double>();
+  const auto indices = index_buffer.as<std::int64_t>();
+  std::vector<std::int32_t> rows(indices.size());
+  const ReleasedGil released;
+  index.nearest_to(coordinates.as<const double>(), rows, distances, p, std::max(bound, 0.0));
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    indices[i] = distances[i] < bound ? rows[i] : index.size();
+    if (!(distances[i] < bound)) distances[i] = std::numeric_limits<double>::infinity();
+  }
 }
 
 /// SciPy raises a radius to the power p before it looks at its sign. So for an even p the sign is
@@ -174,13 +218,20 @@ void bind_metric(nb::module_& module) {
       .def("pairs", as_pairs, WithoutGil());
   nb::class_<MetricIndex>(module, "MetricIndex")
       .def(nb::init<const PointsRef&, const Vector&, int>(), WithoutGil())
+      .def_static(
+          "of_floats",
+          [](const FloatArray& points, const Vector& periods, int threads) {
+            return MetricIndex(points_of(points), periods, threads);
+          },
+          WithoutGil())
       .def_prop_ro(
           "points", [](const MetricIndex& index) { return PointsRef(index.points()); },
           nb::rv_policy::reference_internal)
-      .def("nearest", nearest_below, WithoutGil())
-      .def("within", lists_within, WithoutGil())
-      .def("count_within", counts_within, WithoutGil())
-      .def("pairs_within", pairs_within, WithoutGil())
+      .def("nearest", nearest_below, Searching())
+      .def("nearest_into", nearest_into)
+      .def("within", lists_within, Searching())
+      .def("count_within", counts_within, Searching())
+      .def("pairs_within", pairs_within, Searching())
       .def(
           "distances",
           [](const MetricIndex& index, const PointsRef& queries, const IndexLists& lists,
@@ -193,7 +244,7 @@ void bind_metric(nb::module_& module) {
             return index.count_pairs(queries, span_over(radii), {p, threads},
                                      span_over(query_weights), span_over(point_weights));
           },
-          WithoutGil());
+          Searching());
 }
 
 }  // namespace quantree

@@ -4,58 +4,53 @@
 #include <cmath>
 
 #include "binding.hpp"
+#include "buffer.hpp"
 #include "checks.hpp"
 #include "quantree/nns/backends.hpp"
+#include "threads.hpp"
 
 namespace quantree {
 namespace {
 
-/// Calls search(first row, rows) on successive parts of the queries. Each part is short, so that
-/// Ctrl-C takes effect soon.
-template <class Search>
-void in_parts(const PointsRef& queries, const Search& search) {
-  constexpr double kPartSeconds = 0.02;
-  constexpr Size kLongestPart = 1 << 18;
-  check_coordinates({queries.data(), queries.rows(), queries.cols()},
-                    "the queries");  // To name the row in the whole.
-  Signals signals;
-  for (Size first = 0, length = 256; first < queries.rows();) {
-    const Stopwatch watch;
-    const Size count = std::min(length, queries.rows() - first);
-    search(first, queries.middleRows(first, count));
-    first += count;
-    if (watch.seconds() < kPartSeconds) length = std::min(4 * length, kLongestPart);
-    signals.check();
-  }
-}
-
 /// Returns the distances (not squared) and the indices of the k nearest points to each query.
 auto nearest(const Index& index, const PointsRef& queries, Size k, int threads) {
-  check_memory(16.0 * static_cast<double>(queries.rows()) * static_cast<double>(k), "the result");
-  std::pair found{Points(queries.rows(), k), Matrix<std::int64_t>(queries.rows(), k)};
-  in_parts(queries, [&](Size first, const PointsRef& part) {
-    const Neighbors neighbors = index.nearest(part, k, threads);
-    found.first.middleRows(first, part.rows()) = neighbors.squared_distances.cwiseSqrt();
-    found.second.middleRows(first, part.rows()) = neighbors.indices.cast<std::int64_t>();
+  check_memory(20.0 * static_cast<double>(queries.rows()) * static_cast<double>(k), "the result");
+  Neighbors found = index.nearest(queries, k, threads);
+  Matrix<std::int64_t> indices;
+  resize_for_writing(indices, queries.rows(), k);
+  for_large_ranges(indices.size(), threads, [&](Size begin, Size end) {
+    for (Size i = begin; i < end; ++i) {
+      found.squared_distances.data()[i] = std::sqrt(found.squared_distances.data()[i]);
+      indices.data()[i] = found.indices.data()[i];
+    }
   });
-  return found;
+  return std::pair(std::move(found.squared_distances), std::move(indices));
 }
 
 /// Returns, for each query, the indices of the points within `radius`, in increasing order.
 nb::list within(const Index& index, const PointsRef& queries, double radius, int threads) {
+  FlatNeighbors found;
+  {
+    const InterruptibleSearch guard;
+    found = index.within_flat(queries, radius, threads);
+    for (Size q = 0; q < queries.rows(); ++q)
+      std::sort(found.indices.data() + found.offsets[q],
+                found.indices.data() + found.offsets[q + 1]);
+  }
   nb::list lists;
-  const ReleasedGil released;
-  in_parts(queries, [&](Size /*first*/, const PointsRef& part) {
-    NeighborLists found = index.within(part, radius, threads);
-    for (auto& neighbors : found) std::ranges::sort(neighbors, {}, &Neighbor::index);
-    const HeldGil gil;
-    for (const auto& neighbors : found) {
-      nb::list list;
-      for (const Neighbor& neighbor : neighbors) list.append(neighbor.index);
-      lists.append(list);
-    }
-  });
+  for (Size q = 0; q < queries.rows(); ++q) {
+    nb::list list;
+    for (Size i = found.offsets[q]; i < found.offsets[q + 1]; ++i) list.append(found.indices[i]);
+    lists.append(list);
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+  }
   return lists;
+}
+
+IndexOptions options_for(const Settings& settings, Size expected_queries) {
+  IndexOptions options = index_options(settings);
+  if (expected_queries > 0) options.expected_queries = expected_queries;
+  return options;
 }
 
 }  // namespace
@@ -68,7 +63,15 @@ void bind_search(nb::module_& module) {
       .def_prop_ro("size", &Index::size)
       .def_prop_ro("dim", &Index::dim)
       .def_prop_ro("name", &Index::name)
-      .def("nearest", nearest, WithoutGil())
+      .def("nearest", nearest, Searching())
+      .def(
+          "count_within",
+          [](const Index& index, const PointsRef& queries, double radius, int threads) {
+            const std::vector<Size> counts = index.count_within(queries, radius, threads);
+            return Eigen::VectorX<std::int64_t>(
+                Eigen::VectorX<Size>::Map(counts.data(), queries.rows()));
+          },
+          Searching())
       .def("within", within);
   module.def("underflow_warning", [](const PointsRef& points) {
     return underflow_warning(span_of(points.data(), points.size())).value_or("");
@@ -76,9 +79,13 @@ void bind_search(nb::module_& module) {
   module.def(
       "make_index",
       [](const PointsRef& points, const Settings& settings, Size expected_queries) {
-        IndexOptions options = index_options(settings);
-        if (expected_queries > 0) options.expected_queries = expected_queries;
-        return make_index(points, options);
+        return make_index(points, options_for(settings, expected_queries));
+      },
+      WithoutGil());
+  module.def(
+      "make_float_index",
+      [](const FloatArray& points, const Settings& settings, Size expected_queries) {
+        return make_float_index(points_of(points), options_for(settings, expected_queries));
       },
       WithoutGil());
 }

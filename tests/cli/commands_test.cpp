@@ -69,7 +69,7 @@ BOOST_AUTO_TEST_CASE(bench_reports_each_backend) {
              "ns_per_query distances_per_query projections_per_query descent_error_rate");
   BOOST_CHECK_EQUAL(rows[1]["distances_per_query"], 60);
   BOOST_CHECK(contains(read("b.csv"), "\npat,3,5,gaussian,random,2,60,500,"));
-  BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 10);
+  BOOST_CHECK_EQUAL(json(bench + "--codebook optimal").size(), 11);
   check_refused(bench + "--backend kd,ball", "not 'ball'");
 }
 

@@ -79,7 +79,7 @@ BOOST_AUTO_TEST_CASE(far_queries_and_equal_points_are_little_work) {
   Random random(7);
   Points points = gaussian_points(50'000, 3, random);
   points.topRows(25'000).setZero();
-  const auto index = make_index(points);
+  const auto index = make_index(points, {.backend = "box"});
   const Points near = 1e-3 * gaussian_points(100, 3, random);
   const Points far = near.rowwise() + Eigen::RowVector3d(5e5, 4e6, 0);
   for (const Points& queries : {near, far})

@@ -14,7 +14,7 @@ namespace {
 
 /// Each backend as it comes, and as a deep tree of small leaves.
 std::vector<IndexOptions> variants(Size dim) {
-  std::vector<IndexOptions> all;
+  std::vector<IndexOptions> all{{.backend = "auto"}};
   for (const std::string& name : backend_names(dim)) {
     all.push_back({.backend = name, .threads = 1});
     all.push_back(
@@ -132,6 +132,45 @@ BOOST_AUTO_TEST_CASE(one_far_outlier) {
           return x;
         },
         {1, 2, 6});
+  }
+}
+
+BOOST_AUTO_TEST_CASE(floats_give_the_answers_of_their_doubles) {
+  Random random(8);
+  const std::vector<Shape> shapes{
+      unchanged, [](const Points& x) -> Points { return (3 * x).array().round() * 0.1 + 1e4; },
+      [](const Points& x) -> Points { return 1e-42 * x; },
+      [](const Points& x) -> Points { return 3e38 * x.array().sin(); }};
+  for (const Shape& shape : shapes) {
+    for (const Size dim : {1, 3, 6, 21}) {
+      const Matrix<float> wide = shape(gaussian_points(500, dim + 1, random)).cast<float>();
+      const Points points = wide.leftCols(dim).cast<double>();
+      const Points queries = queries_for(points, shape, random);
+      const NeighborLists ranks = rank_plainly(points, queries);
+      for (const std::string backend : {"auto", "box", "brute", "projected", "qtree"}) {
+        BOOST_TEST_CONTEXT(backend << ", d = " << dim) {
+          for_each_simd_target([&] {
+            const auto index = make_float_index(wide.leftCols(dim), {.backend = backend});
+            check_index(*index, queries, ranks);
+            BOOST_CHECK(index->points() == points);
+          });
+        }
+      }
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_index_of_floats_is_refitted_to_doubles) {
+  Random random(9);
+  const Matrix<float> floats = gaussian_points(900, 3, random).cast<float>();
+  const Points moved = floats.cast<double>() + 0.01 * gaussian_points(900, 3, random);
+  const Points queries = gaussian_points(300, 3, random);
+  for (const std::string backend : {"auto", "box", "brute"}) {
+    const auto index = make_float_index(floats, {.backend = backend});
+    check_index(*index, queries, rank_plainly(floats.cast<double>(), queries));
+    BOOST_REQUIRE(index->refit(moved));
+    check_index(*index, queries, rank_plainly(moved, queries));
+    BOOST_CHECK(index->points() == moved);
   }
 }
 

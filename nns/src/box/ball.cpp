@@ -42,31 +42,31 @@ void fill_lists(const box::Tree& tree, Rows packet, BallList* balls) {
 
 }  // namespace
 
-void list_in_boxes(const box::Tree& tree, Rows queries, double squared_radius,
+void list_in_boxes(const box::Tree& tree, Rows queries, std::span<const double> squared_radii,
                    const ListSink& sink) {
+  const auto radius_of = [&](Size q) { return squared_radii[squared_radii.size() > 1 ? q : 0]; };
   std::array<BallList, kPacket> balls;
   constexpr Size kMaxInPacket = 1 << 16;  // Longer lists are made one at a time.
   BallList alone;
-  std::vector<double> doubles;
-  AlignedVector<std::int32_t> integers;
+  RankingMemory memory;
   std::vector<double> distances;
   std::vector<std::int32_t> rows;
   for (Size first = 0; first < queries.count; first += kPacket) {
     const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
-    for (Size q = 0; q < packet.count; ++q) balls[q].start(tree, squared_radius, kMaxInPacket);
+    for (Size q = 0; q < packet.count; ++q)
+      balls[q].start(tree, radius_of(first + q), kMaxInPacket);
     fill_lists(tree, packet, balls.data());
     for (Size q = 0; q < packet.count; ++q) {
       if (balls[q].limit < 0) {
-        alone.start(tree, squared_radius, std::numeric_limits<Size>::max());
+        alone.start(tree, radius_of(first + q), std::numeric_limits<Size>::max());
         fill_lists(tree, packet.slice(q, q + 1), &alone);
       }
       const Candidates found = balls[q].limit < 0 ? alone.found : balls[q].found;
-      const Size room = Ranking::room_for(found.size);
-      Ranking ranking(tree, room, at_least(doubles, room + kWidth), at_least(integers, 2 * room));
+      const Ranking ranking = memory.for_size(found.size);
       with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {
-        if (found.size > 0) ranking.rank<D>(packet[q], found, found.size);
+        found.rank<D>(tree, packet[q], found.size, ranking);
       });
-      ranking.write(found.size, at_least(rows, room), at_least(distances, room));
+      ranking.write(found.size, at_least(rows, found.size), at_least(distances, found.size));
       sink(first + q, span_of(rows.data(), found.size), span_of(distances.data(), found.size));
     }
   }
@@ -88,8 +88,9 @@ namespace quantree {
 HWY_EXPORT(list_in_boxes);
 HWY_EXPORT(count_in_boxes);
 
-void box::list_within(const Tree& tree, Rows queries, double squared_radius, const ListSink& sink) {
-  HWY_DYNAMIC_DISPATCH(list_in_boxes)(tree, queries, squared_radius, sink);
+void box::list_within(const Tree& tree, Rows queries, std::span<const double> squared_radii,
+                      const ListSink& sink) {
+  HWY_DYNAMIC_DISPATCH(list_in_boxes)(tree, queries, squared_radii, sink);
 }
 
 void box::count_within(const Tree& tree, Rows queries, double squared_radius, Size* counts) {

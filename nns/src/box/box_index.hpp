@@ -2,46 +2,27 @@
 
 // The backend "box": the Index that wraps the tree of tree.hpp.
 
+#include "backend_table.hpp"
 #include "box/search.hpp"
-#include "quantree/nns/backends.hpp"
+#include "query/search.hpp"
 
 namespace quantree {
 
-/// This is the tree that is cheapest to build, so the backend "auto" starts with it, and derives
-/// from this class.
-class BoxIndex : public Index {
+class BoxIndex final : public PlannedIndex {
  public:
-  BoxIndex(const PointsRef& source, const IndexOptions& options);
+  BoxIndex(const SharedPoints& source, const IndexOptions& options);
 
   [[nodiscard]] std::string name() const override { return "box"; }
-
-  void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
-                    std::span<double> squared_distances) const override;
-
-  void find_within(std::span<const double> queries, double squared_radius,
-                   std::span<std::vector<Neighbor>> found) const override;
-
   [[nodiscard]] const box::Tree& tree() const { return tree_; }
 
- protected:
-  [[nodiscard]] Plan plan(std::span<const double> queries, Size k, int threads) const override;
-
-  void find_nearest_within(std::span<const double> queries, Size k, double squared_radius,
-                           std::span<std::int32_t> indices,
-                           std::span<double> squared_distances) const override;
-
-  void find_lists(std::span<const double> queries, double squared_radius,
-                  const ListSink& sink) const override;
-
-  void find_counts(std::span<const double> queries, double squared_radius,
-                   std::span<Size> counts) const override;
-
-  bool count(std::span<const double> queries, SearchProfile& profile) const override;
-
-  bool adapt(const Points& moved) override;
+  /// If the points are floats, makes the tree's copy of them the only one.
+  void release_rows() const;
 
  private:
-  BoxIndex(const PointsRef& source, const IndexOptions& options, std::optional<box::Tree> built);
+  [[nodiscard]] BatchPlan plan_batch(const Search& batch) const override;
+  void answer(const Search& search) const override;
+  bool count(std::span<const double> queries, SearchProfile& profile) const override;
+  bool adapt(const Points& moved) override;
 
   int threads_;
   box::Tree tree_;

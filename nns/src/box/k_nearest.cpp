@@ -25,7 +25,7 @@ namespace {
 constexpr Size kRoomOnStack = 1024;
 constexpr Size kMaxKept = 1 << 18;
 
-/// Scratch space. A small request is served from the stack, one of up to kMaxKept elements from a
+/// Scratch space. A small request is served from the stack, one for lists of up to kMaxKept from a
 /// buffer that the thread keeps between searches, and a larger one from memory that is freed with
 /// this object.
 template <class T, Size Small>
@@ -34,7 +34,7 @@ class StackOrHeap {
   T* take(Size size) {
     if (size <= Small) return own_.data();
     thread_local AlignedVector<T> kept;
-    return at_least(size <= kMaxKept ? kept : huge_, size);
+    return at_least(size <= Ranking::integers_for(kMaxKept) ? kept : huge_, size);
   }
 
  private:
@@ -45,7 +45,7 @@ class StackOrHeap {
 /// What the queries of a batch share.
 struct BatchContext {
   const box::Tree& tree;
-  Ranking& ranking;
+  const Ranking& ranking;
   Size k;
   /// The most points to read from one leaf. Only the first k of a leaf of duplicates can win.
   Size max_per_leaf;
@@ -72,9 +72,9 @@ struct NearestPoints : TakesNoWholeBoxes {
 
   template <Size D>
   HWY_NOINLINE void tighten() {
-    context->ranking.rank<D>(query, found, context->k);
-    context->ranking.keep(found, context->k);
+    found.rank<D>(context->tree, query, context->k, context->ranking);
     limit = context->ranking.distance(context->k - 1);
+    found.keep(context->ranking, context->k);
     tighten_at = context->full;
   }
 };
@@ -144,7 +144,7 @@ class KNearestSearch {
       return false;
     }
     const Size count = std::min(k, best.found.size);
-    if (count > 0) context_.ranking.template rank<D>(queries_[q], best.found, count);
+    best.found.rank<D>(context_.tree, queries_[q], count, context_.ranking);
     context_.ranking.write(count, output_.indices + q * k, output_.squared_distances + q * k);
     for (Size rank = count; rank < k; ++rank) output_.set(q * k + rank, kMissing);
     estimate_.update(count == k ? context_.ranking.distance(k - 1) : limit_);
@@ -193,10 +193,11 @@ box::Work k_nearest_in_boxes(const box::Tree& tree, Rows queries, double squared
   const Size room = Ranking::room_for(list_room);
   const Size packet =
       std::clamp<Size>(kMaxKept / list_room, 1, std::min(queries.count, kPacket / 2));
-  StackOrHeap<double, kRoomOnStack + kWidth> doubles;
-  StackOrHeap<std::int32_t, 2 * kRoomOnStack> integers;
+  StackOrHeap<double, Ranking::doubles_for(kRoomOnStack)> doubles;
+  StackOrHeap<std::int32_t, Ranking::integers_for(kRoomOnStack)> integers;
   StackOrHeap<std::uint32_t, kRoomOnStack> slots;
-  Ranking ranking(tree, room, doubles.take(room + kWidth), integers.take(2 * room));
+  const Ranking ranking(room, doubles.take(Ranking::doubles_for(room)),
+                        integers.take(Ranking::integers_for(room)));
   const BatchContext context{tree, ranking, k, max_per_leaf, full};
   box::Work work;
   with_fixed_dim<kMaxUnrolledDim>(tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR {

@@ -3,19 +3,36 @@
 #include "box/locator.hpp"
 
 #include <array>
-#include <numeric>
+
+#include "fixed_dim.hpp"
 
 namespace quantree::box {
 
-void Locator::leaves_of(Rows points, LeafOrGrid* entries) const {
+namespace {
+
+/// Does Locator::leaves_of. If D is not 0, it is the dimension, and a grid of D axes lists them in
+/// their order.
+template <Size D>
+void locate(const Locator& locator, Rows points, LeafOrGrid* entries) {
   constexpr Size kAtOnce = 128;
-  std::fill_n(entries, points.count, root);
-  if (root >= 0) return;
+  const auto enter = [&](LeafOrGrid entry, const double* point) {
+    const Locator::UniformGrid& grid = locator.grids[~entry];
+    if (D == 0 || grid.axes != D) return locator.enter(entry, point);
+    std::int32_t cell = 0;
+    for (Size a = 0; a < D; ++a) cell |= locator.slabs[grid.first_slabs + a].of(point[a]);
+    return locator.cells[grid.first_cell + cell];
+  };
   // The points that have not reached a leaf yet.
   std::array<Size, kAtOnce> open{};
   for (Size first = 0; first < points.count; first += kAtOnce) {
-    Size count = std::min(kAtOnce, points.count - first);
-    std::iota(open.begin(), open.begin() + count, first);
+    const Size end = std::min(first + kAtOnce, points.count);
+    Size count = 0;
+    for (Size i = first; i < end; ++i) {
+      const LeafOrGrid entry = enter(locator.root, points[i]);
+      entries[i] = entry;
+      open[count] = i;
+      count += entry < 0 ? 1 : 0;
+    }
     while (count > 0) {
       for (Size i = 0; i < count; ++i) entries[open[i]] = enter(entries[open[i]], points[open[i]]);
       Size left = 0;
@@ -26,6 +43,16 @@ void Locator::leaves_of(Rows points, LeafOrGrid* entries) const {
       count = left;
     }
   }
+}
+
+}  // namespace
+
+void Locator::leaves_of(Rows points, LeafOrGrid* entries) const {
+  if (root >= 0) {
+    std::fill_n(entries, points.count, root);
+    return;
+  }
+  with_fixed_dim<4>(points.dim, [&]<Size D>(FixedDim<D>) { locate<D>(*this, points, entries); });
 }
 
 }  // namespace quantree::box

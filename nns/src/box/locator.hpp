@@ -23,11 +23,16 @@ struct Slabs {
   std::int32_t shift;
 
   /// The part of a cell's number that this axis gives. A NaN falls in a slab at one end.
-  [[nodiscard]] std::int32_t operator()(const double* point) const {
+  template <class T>
+  [[nodiscard]] std::int32_t operator()(const T* point) const {
+    return of(point[axis]);
+  }
+
+  [[nodiscard]] std::int32_t of(double coordinate) const {
     // Adding 2^32 leaves 20 bits of fraction, so shifting them out gives the whole part as an
     // integer, which can be clamped without a branch.
     constexpr std::int64_t kZero = std::bit_cast<std::int64_t>(0x1p32) >> 20;
-    const auto place = std::bit_cast<std::int64_t>((point[axis] - low) * scale + 0x1p32) >> 20;
+    const auto place = std::bit_cast<std::int64_t>((coordinate - low) * scale + 0x1p32) >> 20;
     return static_cast<std::int32_t>(std::min<std::int64_t>(std::max(place, kZero) - kZero, top))
            << shift;
   }

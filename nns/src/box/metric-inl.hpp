@@ -70,6 +70,24 @@ HWY_INLINE int nearest_of(const WideVec& bounds, std::uint32_t lanes) {
   return std::countr_zero(lanes_at_most(kept, hn::MinOfLanes(Tag<double>(), least_of(kept))));
 }
 
+/// The distances from a metric's query to the points of a block, whichever their type.
+HWY_INLINE WideVec to_block(const auto& metric, const box::Tree& tree, Size block) {
+  const Size offset = block * metric.dim() * kWidth;
+  return tree.float_blocks ? metric.to_points(&tree.float_blocks[offset])
+                           : metric.to_points(&tree.double_blocks[offset]);
+}
+
+/// The squared distance from a query to the point in a slot.
+template <Size D, class T>
+HWY_INLINE double to_slot(const double* query, const T* blocks, Size slot, Size dim) {
+  const Size lane = slot & (kWidth - 1);
+  const T* point = blocks + (slot - lane) * dim_or<D>(dim) + lane;
+  double sum = (query[0] - point[0]) * (query[0] - point[0]);
+  for (Size j = 1; j < dim_or<D>(dim); ++j)
+    sum += (query[j] - point[j * kWidth]) * (query[j] - point[j * kWidth]);
+  return sum;
+}
+
 /// Measures from one query. D is the dimension if it is fixed at compile time, and otherwise 0.
 template <Size D>
 class EuclideanMetric {
@@ -80,9 +98,10 @@ class EuclideanMetric {
 
   [[nodiscard]] HWY_INLINE Size dim() const { return dim_or<D>(dim_); }
 
-  [[nodiscard]] HWY_INLINE WideVec to_points(const double* block) const {
-    return sum_of_squares(block, kWidth, [](Doubles q, const double* x) HWY_ATTR {
-      return hn::Sub(q, hn::Load(Tag<double>(), x));
+  template <class T>
+  [[nodiscard]] HWY_INLINE WideVec to_points(const T* block) const {
+    return sum_of_squares(block, kWidth, [](Doubles q, const T* x) HWY_ATTR {
+      return hn::Sub(q, load_as_doubles(x));
     });
   }
 
@@ -101,8 +120,8 @@ class EuclideanMetric {
   }
 
  private:
-  template <class Gap>
-  HWY_INLINE WideVec sum_of_squares(const double* values, Size stride, const Gap& gap) const {
+  template <class T, class Gap>
+  HWY_INLINE WideVec sum_of_squares(const T* values, Size stride, const Gap& gap) const {
     const auto square = [&](Size j, Size v) HWY_ATTR {
       const Doubles q = D > 0 ? coordinates_[j] : hn::Set(Tag<double>(), query_[j]);
       const Doubles term = gap(q, values + j * stride + v * kStep);

@@ -6,6 +6,8 @@
 
 #include <numeric>
 
+#include "simd/sort.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "box/minkowski.cpp"
 #include <hwy/foreach_target.h>
@@ -38,7 +40,7 @@ struct HeapOfNearest : TakesNoWholeBoxes {
   HWY_INLINE void scan(const auto& metric, Size block, Size count) {
     for (const Size end = block + ceil_div(std::min(count, max_per_leaf), kWidth); block < end;
          ++block) {
-      const WideVec values = metric.to_points(tree->block(block));
+      const WideVec values = to_block(metric, *tree, block);
       for (std::uint32_t lanes = ~0U;
            (lanes &= lanes_at_most(values, hn::Set(Tag<double>(), limit))) != 0;) {
         const int lane = nearest_of(values, lanes);
@@ -78,7 +80,7 @@ class PairHistogram {
       } else {
         for (Size b = 0; b < ceil_div(node.count[lane], kWidth); ++b) {
           const Size block = node.child[lane] + b;
-          add(metric.to_points(tree_.block(block)), weight, block, low, high);
+          add(to_block(metric, tree_, block), weight, block, low, high);
         }
       }
     }
@@ -148,7 +150,6 @@ void nearest_by_norm(Norm norm, const box::Tree& tree, Rows queries, double limi
 void list_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* limits,
                   const std::int32_t* after, const ListSink& sink) {
   std::array<SlotList, kPacket> balls;
-  AlignedVector<std::int32_t> keys;
   std::vector<std::int32_t> rows;
   for (Size first = 0; first < queries.count; first += kPacket) {
     const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
@@ -157,18 +158,13 @@ void list_by_norm(Norm norm, const box::Tree& tree, Rows queries, const double* 
                           HWY_ATTR { traverse_balls<0>(tree, packet, balls.data(), make_metric); });
     for (Size q = 0; q < packet.count; ++q) {
       const Candidates found = balls[q].found;
-      at_least(keys, Ranking::room_for(found.size));
+      at_least(rows, found.size);
       Size count = 0;
       for (const std::uint32_t slot : span_of(found.slots, found.size)) {
-        keys[count] = tree.rows[slot];
+        rows[count] = tree.rows[slot];
         count += tree.rows[slot] > after[first + q] ? 1 : 0;
       }
-      const Size room = Ranking::room_for(count);
-      const int power = std::countr_zero(static_cast<std::uint64_t>(room / kKeyLanes));
-      std::fill(keys.data() + count, keys.data() + room, std::numeric_limits<std::int32_t>::max());
-      if (count > 1) sort_keys(keys.data(), power);
-      at_least(rows, room);
-      for (Size i = 0; i < count; ++i) rows[i] = sorted_key(keys.data(), power, i);
+      sort_rows(span_of(rows.data(), count), rows.data());
       sink(first + q, span_of(rows.data(), count), {});
     }
   }
@@ -207,8 +203,7 @@ HWY_EXPORT(tally_by_norm);
 
 box::Weights::Weights(const Tree& tree, std::span<const double> of_rows)
     : children(tree.nodes.size()) {
-  const Leaf& last = tree.leaves.back();
-  slots.resize((last.block + ceil_div(last.count, kWidth)) * kWidth);
+  slots.resize(tree.slots);
   for (const auto& [block, count, link] : tree.leaves) {
     for (Size slot = block * kWidth; slot < block * kWidth + count; ++slot) {
       slots[slot] = of_rows.empty() ? 1 : of_rows[tree.rows[slot]];

@@ -33,9 +33,10 @@ class MinkowskiMetric {
 
   [[nodiscard]] HWY_INLINE Size dim() const { return dim_; }
 
-  [[nodiscard]] HWY_INLINE WideVec to_points(const double* block) const {
-    return combine(block, kWidth, 0, [](Doubles q, const double* x) HWY_ATTR {
-      const Doubles gap = hn::Abs(hn::Sub(q, hn::Load(Tag<double>(), x)));
+  template <class T>
+  [[nodiscard]] HWY_INLINE WideVec to_points(const T* block) const {
+    return combine(block, kWidth, 0, [](Doubles q, const T* x) HWY_ATTR {
+      const Doubles gap = hn::Abs(hn::Sub(q, load_as_doubles(x)));
       return Gaps{gap, gap};
     });
   }
@@ -79,8 +80,8 @@ class MinkowskiMetric {
     return hn::Load(Tag<double>(), lanes.data());
   }
 
-  template <class Measure>
-  HWY_INLINE WideVec combine(const double* values, Size stride, double side,
+  template <class T, class Measure>
+  HWY_INLINE WideVec combine(const T* values, Size stride, double side,
                              const Measure& measure) const {
     const Tag<double> tag;
     WideVec totals;

@@ -41,11 +41,10 @@ struct NearestPoint : TakesNoWholeBoxes {
     count = std::min(count, tree->leaf_size);
     for (Size done = 0; done < count; done += box::kRun, block += box::kRun / kWidth) {
       const Size blocks = ceil_div(kFew ? box::kRun : std::min(box::kRun, count - done), kWidth);
-      const double* points = tree->blocks.data() + block * metric.dim() * kWidth;
       std::array<WideVec, box::kRun / kWidth> distances;  // NOLINT(*-member-init)
       Doubles least = hn::Set(tag, kInf<double>);
       for (Size b = 0; b < blocks; ++b) {
-        distances[b] = metric.to_points(points + b * metric.dim() * kWidth);
+        distances[b] = to_block(metric, *tree, block + b);
         least = hn::Min(least, least_of(distances[b]));
       }
       least = hn::MinOfLanes(tag, least);

@@ -27,7 +27,7 @@ bool in_order(const Tree& tree, Rows queries) {
 }  // namespace
 
 std::vector<std::int32_t> visiting_order(const Tree& tree, Rows queries, Size k, int threads) {
-  constexpr Size kMinQueries = 512;
+  constexpr Size kMinQueries = 128;
   const Size leaves = std::ssize(tree.leaves);
   if (queries.count < kMinQueries || queries.count > kMaxPoints || leaves < kWidth) return {};
   if (k == 1 && leaves < 4 * kWidth) return {};

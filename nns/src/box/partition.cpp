@@ -118,9 +118,10 @@ void append_partition(Partition& whole, Partition& part, std::span<LeafOrGrid> e
   append(locator.cells, part.locator.cells);
 }
 
+template <class T>
 class Splitter {
  public:
-  Splitter(OrderedPoints& ordered, Size leaf_size, const Threads& threads)
+  Splitter(OrderedPoints<T>& ordered, Size leaf_size, const Threads& threads)
       : ordered_(ordered),
         points_(ordered.points),
         leaf_size_(leaf_size),
@@ -203,14 +204,14 @@ class Splitter {
     bounds.low.resize(points_.dim, default_init);
     bounds.width.resize(points_.dim, default_init);
     for (Size j = 0; j < points_.dim; ++j) {
-      double low = points_[rows[0]][j];
-      double high = low;
+      T low = points_[rows[0]][j];
+      T high = low;
       for (Size i = 1; i < sample; ++i) {
         low = std::min(low, points_[rows[i]][j]);
         high = std::max(high, points_[rows[i]][j]);
       }
       bounds.low[j] = low;
-      bounds.width[j] = high - low;
+      bounds.width[j] = high - bounds.low[j];
     }
     return bounds.width[bounds.widest()] > 0;
   }
@@ -222,10 +223,10 @@ class Splitter {
     const Size axes = dim_or<Axes>(std::ssize(layout.slabs));
     std::array<Slabs, (Axes > 0 ? Axes : kMaxBits)> slabs{};
     std::copy_n(layout.slabs.begin(), axes, slabs.begin());
-    const Rows points = points_;
+    const RowsOf<T> points = points_;
     for (Size i = begin; i < end; ++i) {
       __builtin_prefetch(points[order_[std::min(i + kAhead, end - 1)]]);
-      const double* point = points[spare_[i] = order_[i]];
+      const T* point = points[spare_[i] = order_[i]];
       std::int32_t cell = 0;
       for (Size a = 0; a < axes; ++a) cell |= slabs[a](point);
       keys_[i] = static_cast<std::uint16_t>(cell);
@@ -267,7 +268,7 @@ class Splitter {
     }
     // Sort the coordinates themselves, into a copy. Only the first sort gets here, so no other
     // thread is at work, and the order is still 0, 1, 2 and so on.
-    ordered_.copy = Buffer<double>(points_.count * points_.dim);
+    ordered_.copy = Buffer<T>(points_.count * points_.dim);
     ordered_.sources = Buffer<std::int32_t>(points_.count);
     in_parts([&](Size p, Size begin, Size end) { move_points(begin, end, &counts[p * cells]); });
     ordered_.points.data = ordered_.copy.data();
@@ -338,8 +339,8 @@ class Splitter {
     append_partition(out, right, span_of(sorted.entries + entries[1], entries[2] - entries[1]));
   }
 
-  OrderedPoints& ordered_;
-  const Rows& points_;
+  OrderedPoints<T>& ordered_;
+  const RowsOf<T>& points_;
   Size leaf_size_;
   const Threads& threads_;
   /// A range of more than twice this many points is shared among threads.
@@ -351,15 +352,19 @@ class Splitter {
 
 }  // namespace
 
-Partition partition(OrderedPoints& ordered, Size leaf_size, const Threads& threads) {
+template <class T>
+Partition partition(OrderedPoints<T>& ordered, Size leaf_size, const Threads& threads) {
   const Size count = ordered.points.count;
   ordered.order = Buffer<std::int32_t>(count);
   threads.for_ranges(count, 1 << 14, [&](Size begin, Size end) {
     std::iota(&ordered.order[begin], &ordered.order[end], static_cast<std::int32_t>(begin));
   });
   Partition whole;
-  whole.locator.root = Splitter(ordered, leaf_size, threads).split({0, count, 0}, whole);
+  whole.locator.root = Splitter<T>(ordered, leaf_size, threads).split({0, count, 0}, whole);
   return whole;
 }
+
+template Partition partition(OrderedPoints<double>&, Size, const Threads&);
+template Partition partition(OrderedPoints<float>&, Size, const Threads&);
 
 }  // namespace quantree::box

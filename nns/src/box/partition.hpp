@@ -25,18 +25,20 @@ struct Partition {
 constexpr Size kValuesWorthCopying = 1 << 20;
 
 /// The points in the order of the leaves: the i-th is points[order[i]].
+template <class T>
 struct OrderedPoints {
   /// The caller's points, or `copy`.
-  Rows points;
+  RowsOf<T> points;
   Buffer<std::int32_t> order;
   /// A large set of points is first copied roughly into order, so that later passes stay in cache.
   /// `sources` then gives the caller's row for each row of the copy.
-  Buffer<double> copy;
+  Buffer<T> copy;
   Buffer<std::int32_t> sources;
 };
 
 /// Splits `ordered.points` into leaves of at most `leaf_size`, and fills in the rest of `ordered`.
 /// Only a leaf of duplicates may be larger, and its rows are in rising order.
-Partition partition(OrderedPoints& ordered, Size leaf_size, const Threads& threads);
+template <class T>
+Partition partition(OrderedPoints<T>& ordered, Size leaf_size, const Threads& threads);
 
 }  // namespace quantree::box

@@ -26,21 +26,23 @@ struct Work {
 /// not pay. k is 0 if a radius bounds the search.
 std::vector<std::int32_t> visiting_order(const Tree& tree, Rows queries, Size k, int threads);
 
-/// The two cases of find_nearest: k = 1, and any other k.
+/// Finds the output.k nearest points within `squared_radius`. A rank that no such point fills gets
+/// kMissing. Packets do not count their work, so the count is complete only for a single query.
+Work find_nearest(const Tree& tree, Rows queries, double squared_radius,
+                  const NearestOutput& output);
+
+/// The kernels of find_nearest. The first gives each query a lane of a vector, and returns those
+/// that it has left undecided. The others decide all, for k = 1 and for any other k.
+std::vector<std::int32_t> try_in_lanes(const Tree& tree, Rows queries, double squared_radius,
+                                       const NearestOutput& output);
 Work find_one(const Tree& tree, Rows queries, double squared_radius, const NearestOutput& output);
 Work find_k_nearest(const Tree& tree, Rows queries, double squared_radius,
                     const NearestOutput& output);
 
-/// Finds the output.k nearest points within `squared_radius`. A rank that no such point fills gets
-/// kMissing. Packets do not count their work, so the count is complete only for a single query.
-inline Work find_nearest(const Tree& tree, Rows queries, double squared_radius,
-                         const NearestOutput& output) {
-  if (queries.count == 0) return {};
-  return (output.k == 1 ? find_one : find_k_nearest)(tree, queries, squared_radius, output);
-}
-
-/// Passes the sink each query's points within the radius, by distance and then by row.
-void list_within(const Tree& tree, Rows queries, double squared_radius, const ListSink& sink);
+/// Passes the sink each query's points within the radius, by distance and then by row. There is one
+/// radius for each query, or one for all.
+void list_within(const Tree& tree, Rows queries, std::span<const double> squared_radii,
+                 const ListSink& sink);
 
 void count_within(const Tree& tree, Rows queries, double squared_radius, Size* counts);
 

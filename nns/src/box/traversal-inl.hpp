@@ -53,11 +53,10 @@ struct BallCount {
   }
 
   HWY_INLINE void scan(const auto& metric, Size block, Size count) {
-    const double* points = tree->blocks.data() + block * metric.dim() * kWidth;
     const Doubles most = hn::Set(Tag<double>(), limit);
     Size sum = 0;
     for (Size i = 0; i < count; i += kWidth)
-      sum += std::popcount(lanes_at_most(metric.to_points(points + i * metric.dim()), most));
+      sum += std::popcount(lanes_at_most(to_block(metric, *tree, block++), most));
     total += sum;
   }
 };
@@ -80,7 +79,11 @@ class SingleTraversal {
       : metric_(make_metric(query, tree.dim)), tree_(tree), visitor_(visitor), work_(work) {}
 
   HWY_INLINE void from(const box::Leaf& start_leaf) {
-    prefetch(start_leaf.link.parent);
+    // In a large tree most of the time goes on cache misses, so these are started early.
+    prefetch_leaf(start_leaf.block);
+    prefetch_node(start_leaf.link.parent);
+    if (const Size above = tree_.nodes[start_leaf.link.parent].link.parent; above >= 0)
+      prefetch_node(above);
     scan(start_leaf.block, start_leaf.count);
     for (box::ParentLink link = start_leaf.link; link.parent >= 0;
          link = tree_.nodes[link.parent].link)
@@ -95,10 +98,22 @@ class SingleTraversal {
     visitor_.scan(metric_, block, count);
   }
 
-  HWY_INLINE void prefetch(Size node) const {
+  HWY_INLINE void prefetch_node(Size node) const {
+    __builtin_prefetch(&tree_.nodes[node].child);
     __builtin_prefetch(&tree_.nodes[node].link);
     for (Size line = 0; line < 2 * D; ++line)
-      __builtin_prefetch(tree_.boxes_of(node) + line * kWidth);
+      __builtin_prefetch(tree_.boxes.data() + (node * 2 * D + line) * kWidth);
+  }
+
+  HWY_INLINE void prefetch_leaf(Size block) const {
+    constexpr Size kLine = 64;
+    __builtin_prefetch(&tree_.rows[block * kWidth]);
+    __builtin_prefetch(&tree_.rows[block * kWidth + 2 * kWidth]);
+    __builtin_prefetch(&tree_.rows[block * kWidth + box::kRun - 1]);
+    tree_.with_blocks([&]<class T>(const T* blocks) {
+      for (Size i = 0; i < D * box::kRun; i += kLine / static_cast<Size>(sizeof(T)))
+        __builtin_prefetch(blocks + block * D * kWidth + i);
+    });
   }
 
   HWY_NOINLINE void descend(Size number) { visit(number, ~0U); }
@@ -109,7 +124,13 @@ class SingleTraversal {
     const box::Node& node = tree_.nodes[number];
     const double* boxes = tree_.boxes.data() + number * metric_.dim() * 2 * kWidth;
     const WideVec bounds = metric_.to_boxes(boxes);
-    while ((lanes &= lanes_at_most(bounds, hn::Set(tag, visitor_.limit))) != 0) {
+    lanes &= lanes_at_most(bounds, hn::Set(tag, visitor_.limit));
+    for (std::uint32_t left = D > 0 && D <= 4 ? lanes : 0; left != 0; left &= left - 1) {
+      const int lane = std::countr_zero(left);
+      (node.leaves >> lane & 1U) != 0 ? prefetch_leaf(node.child[lane])
+                                      : prefetch_node(node.child[lane]);
+    }
+    for (; lanes != 0; lanes &= lanes_at_most(bounds, hn::Set(tag, visitor_.limit))) {
       const int lane = nearest_of(bounds, lanes);
       lanes &= ~(1U << lane);
       (node.leaves >> lane & 1U) != 0 ? scan(node.child[lane], node.count[lane])

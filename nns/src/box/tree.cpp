@@ -5,6 +5,7 @@
 #include "box/tree.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 
 #include "box/partition.hpp"
@@ -79,22 +80,24 @@ class NodeCollapser {
 
 /// Copies `Axes` coordinates of a leaf's points to its blocks, starting at coordinate `from`, and
 /// writes their ranges to the leaf's box.
-template <Size Axes>
-void fit_axes(const Tree& tree, Rows points, Size block, Size count, Size from, double* box) {
+template <Size Axes, class T>
+void fit_axes(const Tree& tree, RowsOf<T> points, T* blocks, Size block, Size count, Size from,
+              double* box) {
+  constexpr T kFar = std::numeric_limits<T>::infinity();
   const std::int32_t* rows = &tree.rows[block * kWidth];
-  double* columns = tree.block(block) + from * kWidth;
   const Size stride = tree.dim * kWidth;
-  std::array<double, Axes> low{};
-  std::array<double, Axes> high{};
-  low.fill(kInfinity);
-  high.fill(-kInfinity);
+  T* columns = blocks + block * stride + from * kWidth;
+  std::array<T, Axes> low{};
+  std::array<T, Axes> high{};
+  low.fill(kFar);
+  high.fill(-kFar);
   for (Size j = 0; j < Axes; ++j)
-    std::fill_n(columns + (count - 1) / kWidth * stride + j * kWidth, kWidth, kInfinity);
+    std::fill_n(columns + (count - 1) / kWidth * stride + j * kWidth, kWidth, kFar);
   for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i) {
-    const double* point = points[rows[i]] + from;
-    double* column = columns + i / kWidth * stride + i % kWidth;
+    const T* point = points[rows[i]] + from;
+    T* column = columns + i / kWidth * stride + i % kWidth;
     for (Size j = 0; j < Axes; ++j) {
-      const double x = point[j];
+      const T x = point[j];
       column[j * kWidth] = x;
       low[j] = std::min(low[j], x);
       high[j] = std::max(high[j], x);
@@ -107,15 +110,19 @@ void fit_axes(const Tree& tree, Rows points, Size block, Size count, Size from, 
 }
 
 /// Fills the blocks and boxes of those children of a node that are leaves.
-void fit_leaves(const Tree& tree, Rows points, Size number) {
+template <class T>
+void fit_leaves(const Tree& tree, RowsOf<T> points, T* blocks, Size number) {
   const Node& node = tree.nodes[number];
   double* boxes = tree.boxes_of(number);
   std::fill_n(boxes, 2 * kWidth * tree.dim, kInfinity);
   for (std::uint32_t left = node.leaves; left != 0; left &= left - 1) {
     const int lane = std::countr_zero(left);
+    // The rows of the next leaf follow those of this one, but their points may lie anywhere.
+    const Size next = (node.child[lane] + ceil_div(node.count[lane], kWidth)) * kWidth;
+    for (Size i = 0; i < kRun; ++i) __builtin_prefetch(points[tree.rows[next + i]]);
     for (Size from = 0; from < tree.dim; from += 4) {
       with_fixed_dim<4>(std::min<Size>(4, tree.dim - from), [&]<Size Axes>(FixedDim<Axes>) {
-        fit_axes<dim_or<Axes>(1)>(tree, points, node.child[lane], node.count[lane], from,
+        fit_axes<dim_or<Axes>(1)>(tree, points, blocks, node.child[lane], node.count[lane], from,
                                   boxes + lane);
       });
     }
@@ -141,64 +148,106 @@ void fit_in_parent(const Tree& tree, Size number) {
     std::tie(box[0], box[kWidth]) = ends_of(tree, number, j);
 }
 
-}  // namespace
-
-Tree::Tree(Rows points, Size max_leaf_size, const Threads& threads)
-    : dim(points.dim), leaf_size(max_leaf_size) {
-  OrderedPoints ordered{points, {}, {}, {}};
-  Partition parts = partition(ordered, leaf_size, threads);
-  locator = std::move(parts.locator);
-
-  leaves.reserve(parts.leaves.size());
-  nodes.reserve(parts.leaves.size() / 4 + 1);
-  std::vector<std::int32_t> starts{0};
-  starts.reserve(parts.leaves.size() + 1);
-  Size used = 0;
-  NodeCollapser collapser(*this);
-  for (const auto [count, joins] : parts.leaves) {
-    leaves.push_back({static_cast<std::uint32_t>(used), count, {}});
-    collapser.add(static_cast<LeafOrGrid>(leaves.size() - 1), joins);
-    starts.push_back(starts.back() + count);
-    used += ceil_div(count, kWidth);
+/// Stores the points in `blocks`, which it makes if they are not there, and computes the boxes.
+template <class T>
+void fit(Tree& tree, RowsOf<T> points, Buffer<T>& blocks, const Threads& threads) {
+  if (!blocks) {
+    blocks = Buffer<T>((tree.slots + kRun) * tree.dim);
+    std::fill_n(&blocks[tree.slots * tree.dim], kRun * tree.dim,
+                std::numeric_limits<T>::infinity());
   }
-  collapser.add_root();
-  if (used * kWidth > std::numeric_limits<std::uint32_t>::max())
-    refuse("leaves of {} are too small for a box tree of {} points", leaf_size, points.count);
-
-  boxes = Buffer<double>(std::ssize(nodes) * 2 * kWidth * dim);
-  blocks = Buffer<double>((used * kWidth + kRun) * dim);
-  rows = Buffer<std::int32_t>(used * kWidth + kRun);
-  std::fill_n(block(used), kRun * dim, kInfinity);
-  std::fill_n(&rows[used * kWidth], kRun, 0);
-  threads.for_ranges(std::ssize(leaves), kNodesPerTask * kWidth, [&](Size begin, Size end) {
-    for (Size i = begin; i < end; ++i) {
-      std::int32_t* own = &rows[leaves[i].block * kWidth];
-      std::fill_n(own + (leaves[i].count - 1) / kWidth * kWidth, kWidth, 0);
-      std::copy_n(&ordered.order[starts[i]], leaves[i].count, own);
-    }
+  const Size nodes = std::ssize(tree.nodes);
+  threads.for_ranges(nodes, kNodesPerTask, [&](Size begin, Size end) {
+    for (Size node = begin; node < end; ++node) fit_leaves(tree, points, blocks.data(), node);
   });
-  fit(ordered.points, threads);
-  // If the partition worked on a copy of the points, translate its rows back to the caller's.
-  if (!ordered.copy) return;
-  threads.for_ranges(used * kWidth, 1 << 14, [&](Size begin, Size end) {
-    for (Size slot = begin; slot < end; ++slot) rows[slot] = ordered.sources[rows[slot]];
-  });
-}
-
-void Tree::fit(Rows points, const Threads& threads) const {
-  threads.for_ranges(std::ssize(nodes), kNodesPerTask, [&](Size begin, Size end) {
-    for (Size node = begin; node < end; ++node) fit_leaves(*this, points, node);
-  });
-  for (Size node = 0; node + 1 < std::ssize(nodes); ++node) fit_in_parent(*this, node);
-}
-
-double Tree::squared_diagonal() const {
+  for (Size node = 0; node + 1 < nodes; ++node) fit_in_parent(tree, node);
   double sum = 0;
-  for (Size j = 0; j < dim; ++j) {
-    const auto [low, high] = ends_of(*this, std::ssize(nodes) - 1, j);
+  for (Size j = 0; j < tree.dim; ++j) {
+    const auto [low, high] = ends_of(tree, nodes - 1, j);
     sum += (high - low) * (high - low);
   }
-  return sum;
+  tree.diagonal = std::sqrt(sum);
+}
+
+/// Makes the leaves and the nodes of a partition, and gives each slot its row from `order`.
+void lay_out(Tree& tree, Partition parts, const std::int32_t* order, const Threads& threads) {
+  tree.locator = std::move(parts.locator);
+  tree.leaves.reserve(parts.leaves.size());
+  tree.nodes.reserve(parts.leaves.size() / 4 + 1);
+  std::vector<std::int32_t> starts{0};
+  starts.reserve(parts.leaves.size() + 1);
+  NodeCollapser collapser(tree);
+  for (const auto [count, joins] : parts.leaves) {
+    tree.leaves.push_back({static_cast<std::uint32_t>(tree.slots / kWidth), count, {}});
+    collapser.add(static_cast<LeafOrGrid>(tree.leaves.size() - 1), joins);
+    starts.push_back(starts.back() + count);
+    tree.slots += ceil_div(count, kWidth) * kWidth;
+  }
+  collapser.add_root();
+  if (tree.slots > std::numeric_limits<std::uint32_t>::max())
+    refuse("leaves of {} are too small for a box tree of {} points", tree.leaf_size, starts.back());
+
+  tree.boxes = Buffer<double>(std::ssize(tree.nodes) * 2 * kWidth * tree.dim);
+  tree.rows = Buffer<std::int32_t>(tree.slots + kRun);
+  std::fill_n(&tree.rows[tree.slots], kRun, 0);
+  threads.for_ranges(std::ssize(tree.leaves), kNodesPerTask * kWidth, [&](Size begin, Size end) {
+    for (Size i = begin; i < end; ++i) {
+      const Leaf& leaf = tree.leaves[i];
+      std::int32_t* own = &tree.rows[leaf.block * kWidth];
+      std::fill_n(own + (leaf.count - 1) / kWidth * kWidth, kWidth, 0);
+      std::copy_n(&order[starts[i]], leaf.count, own);
+    }
+  });
+}
+
+template <class T>
+void build(Tree& tree, RowsOf<T> points, Buffer<T>& blocks, const Threads& threads) {
+  OrderedPoints<T> ordered{points, {}, {}, {}};
+  Partition parts = partition(ordered, tree.leaf_size, threads);
+  lay_out(tree, std::move(parts), ordered.order.data(), threads);
+  ordered.order = {};
+  fit(tree, ordered.points, blocks, threads);
+  // If the partition worked on a copy of the points, translate its rows back to the caller's.
+  if (!ordered.copy) return;
+  threads.for_ranges(tree.slots, 1 << 14, [&](Size begin, Size end) {
+    for (Size slot = begin; slot < end; ++slot) tree.rows[slot] = ordered.sources[tree.rows[slot]];
+  });
+}
+
+}  // namespace
+
+Size usual_leaf_size(AnyRows points) {
+  // Up to this many points make a single leaf, since scanning them is quicker than sorting them.
+  constexpr Size kOneLeaf = 128;
+  // Whoever has so many floats minds the memory, and longer leaves need fewer boxes and less
+  // padding.
+  constexpr Size kManyFloats = Size{1} << 21;
+  if (points.count <= kOneLeaf) return kOneLeaf;
+  if (points.floats != nullptr && points.count > kManyFloats) return 3 * kRun;
+  return points.dim <= 4 ? kRun : 2 * kRun;
+}
+
+Tree::Tree(AnyRows points, Size max_leaf_size, const Threads& threads)
+    : dim(points.dim), leaf_size(max_leaf_size) {
+  if (points.floats != nullptr) {
+    build(*this, RowsOf<float>{points.floats, points.count, dim}, float_blocks, threads);
+  } else {
+    build(*this, Rows{points.doubles, points.count, dim}, double_blocks, threads);
+  }
+}
+
+void Tree::refit(Rows points, const Threads& threads) {
+  fit(*this, points, double_blocks, threads);
+  float_blocks = {};
+}
+
+void Tree::copy_floats(float* to) const {
+  for (const Leaf& leaf : leaves) {
+    for (Size slot = leaf.block * kWidth; slot < leaf.block * kWidth + leaf.count; ++slot) {
+      const float* point = &float_blocks[slot / kWidth * kWidth * dim + slot % kWidth];
+      for (Size j = 0; j < dim; ++j) to[rows[slot] * dim + j] = point[j * kWidth];
+    }
+  }
 }
 
 }  // namespace quantree::box

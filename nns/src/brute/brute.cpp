@@ -1,59 +1,148 @@
 // The backend "brute", which compares every query with every point. It has two ways to do so: the
-// float filter of scan.hpp, and for very few points the scan in double of small_scan.hpp. cost.hpp
-// chooses between them for each batch.
+// integer filter of scan.hpp, and for very few points the scan in double of small_scan.hpp.
+// cost.hpp chooses between them for each batch.
+
+#include <utility>
 
 #include "backend_table.hpp"
+#include "brute/code_cache.hpp"
 #include "brute/cost.hpp"
 #include "brute/scan.hpp"
+#include "query/batch.hpp"
+#include "query/sorted_lists.hpp"
 #include "small_scan.hpp"
 
 namespace quantree {
-
-brute::PackedPoints::PackedPoints(Rows points)
-    : frame(points),
-      // With the unit roundoff u = 2^-24, rounding p and q costs 4u and the sum costs 2(d + 1)u.
-      // The tolerance is twice their total.
-      tolerance(static_cast<double>(4 * points.dim + 12) * 0x1p-24),
-      values(ceil_div(points.count, kWidth) * kWidth * (points.dim + 1)) {
-  for (Size i = 0; i < ceil_div(points.count, kWidth) * kWidth; ++i) {
-    float* column = &values[i / kWidth * kWidth * (points.dim + 1) + i % kWidth];
-    if (i >= points.count) {
-      column[0] = std::numeric_limits<float>::infinity();
-      continue;
-    }
-    double norm = 0;
-    for (Size j = 0; j < points.dim; ++j) {
-      const double x = frame(points[i], j);
-      norm += x * x;
-      column[(j + 1) * kWidth] = static_cast<float>(-2 * x);
-    }
-    column[0] = static_cast<float>(norm * (1 - tolerance));
-  }
-}
-
 namespace {
 
-class Brute final : public Index {
+/// The answers to a search from one range of the points.
+struct PartialAnswers {
+  std::vector<std::int32_t> indices;
+  std::vector<double> distances;
+  std::vector<Size> counts;
+  NeighborLists lists;
+  Size measured = 0;
+
+  void scan(const brute::Table& table, Search search) {
+    search.nearest.indices = at_least(indices, search.queries.count * search.k());
+    search.nearest.squared_distances = at_least(distances, search.queries.count * search.k());
+    search.counts = at_least(counts, search.queries.count);
+    lists.resize(search.queries.count);
+    measured = brute::scan(table, search, lists);
+  }
+
+  /// Adds these answers to those of the ranges before.
+  void add_to(const Search& search, NeighborLists& all_lists) const {
+    const Size k = search.k();
+    std::vector<Neighbor> both(2 * k);
+    for (Size q = 0; q < search.queries.count; ++q) {
+      if (search.goal == Search::Goal::counts) search.counts[q] += counts[q];
+      if (search.goal == Search::Goal::lists)
+        all_lists[q].insert(all_lists[q].end(), lists[q].begin(), lists[q].end());
+      for (Size rank = 0; rank < k; ++rank) {
+        both[rank] = search.nearest.get(q * k + rank);
+        both[k + rank] = {distances[q * k + rank], indices[q * k + rank]};
+      }
+      std::inplace_merge(both.begin(), both.begin() + k, both.end());
+      for (Size rank = 0; rank < k; ++rank) search.nearest.set(q * k + rank, both[rank]);
+    }
+  }
+};
+
+class Brute final : public PlannedIndex {
  public:
-  explicit Brute(const PointsRef& source) : Index(source), panels_(rows_of(points())) {}
+  explicit Brute(const SharedPoints& source) : PlannedIndex(source) {}
+  ~Brute() override { delete cache_.load(); }
 
   [[nodiscard]] std::string name() const override { return "brute"; }
 
-  void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
-                    std::span<double> squared_distances) const override {
-    if (brute::QueryTimes(size(), dim(), rows_of(queries, dim()).count, k).prefers_double()) {
-      return scan_in_double(rows_of(queries, dim()), {k, indices.data(), squared_distances.data()});
-    }
-    brute::find_nearest(panels_, rows_of(points()), rows_of(queries, dim()),
-                        {k, indices.data(), squared_distances.data()});
-  }
-
-  void find_within(std::span<const double> queries, double squared_radius,
-                   std::span<std::vector<Neighbor>> found) const override {
-    brute::find_within(panels_, rows_of(points()), rows_of(queries, dim()), squared_radius, found);
-  }
-
  private:
+  /// A scan has a shortlist for each query, and these should stay in the cache.
+  [[nodiscard]] static Size max_queries_at_once(Size k) {
+    return std::clamp<Size>((Size{1} << 16) / (k + 32), 32, 1024);
+  }
+
+  /// The threads share the queries if each can have many, and otherwise the points.
+  [[nodiscard]] BatchPlan plan_batch(const Search& batch) const override {
+    constexpr Size kBlocksPerThread = 4;
+    const Size count = batch.queries.count;
+    const Size threads = count > 1 ? Threads(batch.threads).count() : 1;
+    const bool keeps_codes = size() * dim() <= brute::CodeCache::kSmallTable;
+    Size most = max_queries_at_once(batch.k());
+    if (keeps_codes) {
+      most = std::min(most, QueryBatch::block_size_for(batch.k()));
+      if (threads > 1) most = std::min(most, ceil_div(count, kBlocksPerThread * threads));
+      return {this, {}, ceil_div(most, kBlock) * kBlock};
+    }
+    if (count <= most) return {this, {}, count};
+    return {this, {}, ceil_div(count, ceil_div(count, most * threads) * threads)};
+  }
+
+  void answer(const Search& search) const override {
+    const Size count = search.queries.count;
+    if (count == 0) return;
+    if (search.squared_radius == kInfinity &&
+        brute::QueryTimes(size(), dim(), count, search.k()).prefers_double())
+      return scan_in_double(search.queries, search.nearest);
+    const Size most = max_queries_at_once(search.k());
+    if (count <= most + kBlock) return filter(search);
+    for (Size first = 0; first < count; first += most) {
+      const ListSink sink = [&](Size q, auto... list) { (*search.sink)(first + q, list...); };
+      Search part = search.of(search.queries.slice(first, std::min(first + most, count)));
+      part.nearest.indices += first * search.k();
+      part.nearest.squared_distances += first * search.k();
+      part.sink = &sink;
+      if (search.counts != nullptr) part.counts += first;
+      filter(part);
+    }
+  }
+
+  void filter(const Search& search) const {
+    const HeldRows held = store().rows();
+    brute::CodeCache& cache = code_cache(held);
+    const Size count = search.queries.count;
+    const brute::Table table{held, cache.frame(), cache.codes_for(held, count, search.threads), 0,
+                             size()};
+    NeighborLists lists(search.goal == Search::Goal::lists ? count : 0);
+    Size measured = search.threads == 1 || size() * dim() <= brute::CodeCache::kSmallTable
+                        ? brute::scan(table, search, lists)
+                        : scan_on_threads(table, search, lists);
+    for (const std::vector<Neighbor>& list : lists) measured -= std::ssize(list);
+    // A point that is measured costs about as much as the fine codes of so many more would.
+    constexpr Size kPointsPerMeasured = 64;
+    if (measured > count * (2 * search.k() + size() / kPointsPerMeasured)) cache.reject_coarse();
+    if (lists.empty()) return;
+    SortingSink sink(*search.sink);
+    for (Size q = 0; q < count; ++q) sink(q, std::exchange(lists[q], {}));
+  }
+
+  /// Gives each thread a range of the points, and merges their answers.
+  static Size scan_on_threads(const brute::Table& table, const Search& search,
+                              NeighborLists& lists) {
+    const Threads threads(search.threads);
+    const Size length = ceil_div(table.end, threads.count() * brute::kTileRows) * brute::kTileRows;
+    std::vector<PartialAnswers> parts(ceil_div(table.end, length));
+    threads.for_ranges(table.end, length, [&](Size begin, Size end) {
+      const brute::Table range{table.points, table.frame, table.codes, begin, end};
+      if (begin > 0) return parts[begin / length].scan(range, search);
+      parts[0].measured = brute::scan(range, search, lists);
+    });
+    Size measured = parts[0].measured;
+    for (const PartialAnswers& part : std::span(parts).subspan(1)) {
+      part.add_to(search, lists);
+      measured += part.measured;
+    }
+    return measured;
+  }
+
+  /// The cache is made at the first filtered scan. If threads race to do so, the first one wins.
+  brute::CodeCache& code_cache(AnyRows rows) const {
+    brute::CodeCache* present = cache_;
+    if (present != nullptr) return *present;
+    auto own = std::make_unique<brute::CodeCache>(rows);
+    return cache_.compare_exchange_strong(present, own.get()) ? *own.release() : *present;
+  }
+
   void scan_in_double(Rows queries, const NearestOutput& output) const {
     // The queries go in parts of about this many coordinates, which stay in the L1 cache.
     constexpr Size kValuesAtOnce = 2048;
@@ -81,16 +170,22 @@ class Brute final : public Index {
     return true;
   }
 
-  brute::PackedPoints panels_;
+  bool adapt(const Points& /*moved*/) override {
+    delete cache_.exchange(nullptr);
+    return true;
+  }
+
+  mutable std::atomic<brute::CodeCache*> cache_ = nullptr;
 };
 
 }  // namespace
 
 BackendRow brute_backend() {
-  return {"brute", "every distance, as a blocked matrix product",
-          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
-            return std::make_unique<Brute>(points);
-          }};
+  return {
+      "brute", "every distance, as a blocked matrix product",
+      [](const SharedPoints& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+        return std::make_unique<Brute>(points);
+      }};
 }
 
 }  // namespace quantree

@@ -1,8 +1,8 @@
 #pragma once
 
-// What a query costs the backend "brute", in nanoseconds on one AVX2 core. It has two ways to scan
-// the points: to measure every distance in double, or to filter them in float first. The backend
-// uses these estimates to choose one, and select/cost_model.cpp to compare it with other backends.
+// A rough guess at what a query costs the backend "brute", in nanoseconds on one core. It has two
+// ways to scan the points: to measure every distance in double, or to filter them first. The
+// backend uses these guesses to choose one, and "auto" until it has measured the scan.
 
 #include <algorithm>
 
@@ -24,13 +24,17 @@ struct QueryTimes {
     const auto padded = [](Size count) {
       return static_cast<double>(ceil_div(count, kBlock) * kBlock);
     };
-    // In double the lanes of a vector hold queries, and in float they hold points.
+    // In double the lanes of a vector hold queries, and in the filter they hold points.
     const double one =
-        0.9 * d + 2 * more + static_cast<double>(size) * (0.1 + 0.1 * d + 0.3 * more);
-    in_double = k > SmallScan::kMaxRanks || queries == 0
+        0.9 * d + 2 * more + static_cast<double>(size) * (0.06 + 0.05 * d + 0.2 * more);
+    in_double = k > SmallScan::kMaxRanks || k == 0 || queries == 0
                     ? kInfinity
                     : one * padded(queries) / static_cast<double>(queries);
-    filtered = 24 + 0.65 * d + padded(size) * (0.15 + 0.022 * d) + more * (50 + 0.25 * d);
+    // What all the queries of a call share: its set-up, and reading or rounding the points.
+    const double shared = 500 + 4 * d + padded(size) * (0.1 + 0.02 * d);
+    const double ranking = std::max(more, 0.0) * (20 + 0.1 * d) + (k > 1 ? 100 : 0);
+    filtered = 30 + 0.4 * d + padded(size) * (0.025 + 0.006 * d) + ranking +
+               shared / static_cast<double>(std::max<Size>(queries, 1));
   }
 
   [[nodiscard]] bool prefers_double() const { return in_double < filtered; }

@@ -1,339 +1,166 @@
-// Exact brute-force search at the speed of a float matrix product.
+// Exact brute-force search at the speed of an integer matrix product.
 //
-// The scores |p|² - 2 q·p of all queries q and points p form a matrix product, which is blocked in
-// the usual way. A tile of a few queries by a few vectors of points is summed in registers, and a
-// chunk of points stays in cache while all the queries pass over it. The scores are only a filter.
-// Each query has a limit, which allows for rounding as scan.hpp shows, and the points that score
-// within it are measured in double.
-//
-// There are two ways to lower the limit. scan() measures each point as soon as it passes, and uses
-// the exact distance. RankedScan, for a small k, uses the scores alone, and so measures fewer
-// points.
+// The scores |p̂|² - 2 q̂·p̂ of the codes of all queries and points form a matrix product, which is
+// blocked in the usual way. A tile of a few queries by two vectors of points is summed in
+// registers, and a chunk of points stays in cache while all the queries pass over it. The scores
+// are only a filter: shortlists-inl.hpp measures in double whatever they cannot rule out.
 
 #include "brute/scan.hpp"
 
-#include <array>
-#include <bit>
-#include <cmath>
+#include <optional>
 
-#include "row_kernels.hpp"
+#include "interrupt.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "brute/scan.cpp"
 #include <hwy/foreach_target.h>
 
-#include "simd/lanes-inl.hpp"
+#include "brute/pairs-inl.hpp"
+#include "brute/shortlists-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace quantree::HWY_NAMESPACE {
 namespace {
 
-using brute::PackedPoints;
+using brute::Codes;
+using brute::kTileRows;
 
-constexpr Size kL = kLanes<float>;
-/// A tile of kTileQueries × kTileVectors scores fills the vector registers.
-constexpr Size kTileQueries = 6;
-constexpr Size kTileVectors = kL == 16 ? 4 : 2;
-constexpr Size kTilePoints = kTileVectors * kL;
-/// The most floats in a chunk of panels, so that it stays in the L2 cache while all the queries
-/// pass over it.
-constexpr Size kChunkFloats = 65536;
-/// The most points in a chunk, so that the scores of one row of tiles stay in the L1 cache.
-constexpr Size kChunkPoints = 1024;
+/// The sums of a tile take half of the vector registers.
+constexpr Size kTileQueries = kRowLanes == 16 ? 8 : 4;
+constexpr Size kTileVectors = 2;
+/// The most coordinates in a chunk, so that it stays in the L2 cache.
+constexpr Size kChunkCodes = 96 * 1024;
+/// The most points in a chunk, so that the scores of a tile of queries stay in the L1 cache.
+constexpr Size kChunkPoints = 512;
 
-/// The largest k for which RankedScan is used.
-constexpr Size kMaxRanked = 16;
-
-/// The queries in float, in the frame of the panels and padded to whole tiles. It also turns a
-/// bound on a query's distances into a limit on its scores.
-class Queries {
- public:
-  Queries(const PackedPoints& panels, Rows queries)
-      : tolerance_(panels.tolerance),
-        floor_(0x1p-100 + panels.frame.underflow() * panels.frame.underflow()),
-        squared_scale_(panels.frame.scale * panels.frame.scale),
-        values_(ceil_div(queries.count, kTileQueries) * kTileQueries * queries.dim),
-        norms_(queries.count) {
-    for (Size q = 0; q < queries.count; ++q) {
-      float* row = &values_[q * queries.dim];
-      norms_[q] = convert(panels.frame, queries[q], queries.dim, row);
-      if (norms_[q] < 0x1p100) continue;
-      // A query too far for float stays at the origin, with a limit that every point passes.
-      norms_[q] = -1;
-      std::fill_n(row, queries.dim, 0);
-    }
+/// Sums `pairs` products for Queries queries and kTileVectors vectors of points, and calls
+/// take(query, vector, sum) with each. The second vector lies `next_vector` codes after the first.
+template <Size Queries, class Code>
+HWY_INLINE void multiply_tile(const std::int16_t* queries, const Code* points, Size next_vector,
+                              Size pairs, const auto take) {
+  std::array<std::array<ProductSum, kTileVectors>, Queries> sums;
+#pragma GCC unroll 8
+  for (Size q = 0; q < Queries; ++q) {
+    sums[q][0].clear();
+    sums[q][1].clear();
   }
-
-  [[nodiscard]] const float* values() const { return values_.data(); }
-
-  /// No point within the squared distance `bound` of query q scores above this limit. The limit is
-  /// finite, so the padding of the panels never passes.
-  [[nodiscard]] float limit(Size q, double bound) const {
-    return limit_in_frame(q, bound * squared_scale_);
-  }
-
-  /// A limit that passes every point as near to query q as a point p that has `score`. With t the
-  /// tolerance and D the squared distance of p, score ≥ D - |q|² - t·(2|p|² + |q|²), and |p|² ≤
-  /// 2|q|² + 2D. Hence D ≤ (score + (1 + 5t)·|q|²) / (1 - 4t), and the factor 1 + 8t is above 1/(1
-  /// - 4t).
-  [[nodiscard]] float limit_from_score(Size q, float score) const {
-    return limit_in_frame(
-        q, (score + (1 + 5 * tolerance_) * norms_[q] + floor_) * (1 + 8 * tolerance_));
-  }
-
- private:
-  [[nodiscard]] float limit_in_frame(Size q, double bound) const {
-    const double limit = bound * (1 + tolerance_) + floor_ - norms_[q] * (1 - tolerance_);
-    return static_cast<float>(norms_[q] < 0 ? 0x1p120 : std::min(limit, 0x1p120));
-  }
-
-  /// Writes the query to `row`, in the frame and in float, and returns its squared norm.
-  static double convert(const Frame& frame, const double* query, Size dim, float* row) {
-    constexpr double kLargest = 0x1p60;  // Fits a float, and makes the norm too large.
-    const Tag<double> tag;
-    const hn::Rebind<float, Tag<double>> floats;
-    auto squares = hn::Zero(tag);
-    Size j = 0;
-    for (; j + kLanes<double> <= dim; j += kLanes<double>) {
-      const auto x = hn::Mul(hn::Sub(hn::LoadU(tag, query + j), hn::LoadU(tag, &frame.centre[j])),
-                             hn::Set(tag, frame.scale));
-      squares = hn::MulAdd(x, x, squares);
-      hn::StoreU(hn::DemoteTo(floats, x), floats, row + j);
-    }
-    double norm = hn::GetLane(hn::SumOfLanes(tag, squares));
-    for (; j < dim; ++j) {
-      const double x = std::clamp(frame(query, j), -kLargest, kLargest);
-      norm += x * x;
-      row[j] = static_cast<float>(x);
-    }
-    return norm;
-  }
-
-  double tolerance_;
-  double floor_;
-  double squared_scale_;
-  std::vector<float> values_;
-  std::vector<double> norms_;  ///< Negative for a query that is too far.
-};
-
-/// Writes a tile of scores, with a row of kChunkPoints for each query. `least` has a vector for
-/// each query, in which each lane keeps the least score that it has seen.
-HWY_INLINE void score_tile(const float* queries, const float* panel, Size dim, float* scores,
-                           float* least) {
-  const Tag<float> tag;
-  std::array<std::array<Vec<float>, kTileVectors>, kTileQueries> sums;
-#pragma GCC unroll 4
-  for (Size v = 0; v < kTileVectors; ++v) {
-#pragma GCC unroll 6
-    for (Size q = 0; q < kTileQueries; ++q) sums[q][v] = hn::Load(tag, panel + v * kL);
-  }
-  Size left = dim;
   do {
-    panel += PackedPoints::kWidth;
-#pragma GCC unroll 6
-    for (Size q = 0; q < kTileQueries; ++q) {
-      const auto x = hn::Set(tag, queries[q * dim]);
-#pragma GCC unroll 4
-      for (Size v = 0; v < kTileVectors; ++v) {
-        sums[q][v] = hn::MulAdd(x, hn::Load(tag, panel + v * kL), sums[q][v]);
-      }
+    const Pairs first = load_pairs(points);
+    const Pairs second = load_pairs(points + next_vector);
+#pragma GCC unroll 8
+    for (Size q = 0; q < Queries; ++q) {
+      const Pairs query = repeat_pair(queries + 2 * q);
+      sums[q][0].add(query, first);
+      sums[q][1].add(query, second);
     }
-    ++queries;
-  } while (--left > 0);
-#pragma GCC unroll 6
-  for (Size q = 0; q < kTileQueries; ++q) {
-    auto low = hn::Load(tag, least + q * kL);
-#pragma GCC unroll 4
-    for (Size v = 0; v < kTileVectors; ++v) {
-      hn::Store(sums[q][v], tag, scores + q * kChunkPoints + v * kL);
-      low = hn::Min(low, sums[q][v]);
-    }
-    hn::Store(low, tag, least + q * kL);
+    queries += 2 * kBlock;
+    points += 2 * kBlock;
+  } while (--pairs > 0);
+#pragma GCC unroll 8
+  for (Size q = 0; q < Queries; ++q) {
+    take(q, 0, sums[q][0].total());
+    take(q, 1, sums[q][1].total());
   }
 }
 
-/// Scores `count` points, a whole number of tiles, against one tile of queries.
-HWY_NOINLINE void score_chunk(const float* queries, const float* panels, Size count, Size dim,
-                              float* scores, float* least) {
-  std::fill_n(least, kTileQueries * kL, kInf<float>);
-  for (Size first = 0; first < count; first += kTilePoints) {
-    const Size within = first % PackedPoints::kWidth;
-    score_tile(queries, panels + (first - within) * (dim + 1) + within, dim, scores + first, least);
-  }
-}
-
-/// Calls offer(i), which returns the new limit, for each score that is at most the limit.
-template <class Offer>
-HWY_INLINE void offer_passing(const float* scores, Size count, float limit, const Offer& offer) {
+/// Scores a chunk against Queries queries from `first` on. Each has a row of kChunkPoints `scores`,
+/// and a vector in `least` for the least score of each lane.
+template <Size Queries, class Code>
+HWY_NOINLINE void score_chunk(const Codes& queries, Size first, const Chunk& chunk,
+                              const Code* integers, float* scores, float* least) {
   const Tag<float> tag;
-  for (Size first = 0; first < count; first += kTilePoints) {
-    std::uint64_t passing = 0;
-    for (Size v = 0; v < kTileVectors; ++v) {
-      passing |= std::uint64_t{bits_of<float>(
-                     hn::Le(hn::Load(tag, scores + first + v * kL), hn::Set(tag, limit)))}
-                 << (v * kL);
-    }
-    for (; passing != 0; passing &= passing - 1) {
-      const Size i = first + std::countr_zero(passing);
-      if (scores[i] <= limit) limit = offer(i);
-    }
+  const Codes& codes = *chunk.codes;
+  const Size pairs = codes.pairs;
+  const Size next_vector = codes.offset_of(kRowLanes);
+  const std::int16_t* own = &queries.fine[queries.offset_of(first)];
+  std::array<float, Queries> factors;  // NOLINT(*-member-init)
+  for (Size q = 0; q < Queries; ++q) {
+    factors[q] = -2 * queries.steps[first + q];
+    hn::Store(hn::Set(tag, kInf<float>), tag, least + q * kRowLanes);
   }
-}
-
-/// The k-th least of the lanes' minima, or infinity if there are fewer than k lanes. The minima
-/// belong to different points, so this is an upper bound on the k-th least score.
-HWY_INLINE float kth_lane(const float* least, Size k) {
-  const Tag<float> tag;
-  const auto lanes = hn::Load(tag, least);
-  if (k == 1) return hn::GetLane(hn::MinOfLanes(tag, lanes));
-  float kth = kInf<float>;
-  for (Size i = 0; i < kL; ++i) {
-    const auto rank = static_cast<Size>(hn::CountTrue(tag, hn::Le(lanes, hn::Set(tag, least[i]))));
-    kth = std::min(kth, rank >= k ? least[i] : kInf<float>);
-  }
-  return kth;
-}
-
-/// Scores every query against every chunk of points. For each query and chunk it calls
-/// consume(query, first point, number of points, scores, least score of each lane).
-template <class Consume>
-HWY_INLINE void score_all(const PackedPoints& panels, Rows points, const Queries& framed,
-                          Size queries, const Consume& consume) {
-  const Size dim = points.dim;
-  const Size padded = ceil_div(points.count, kTilePoints) * kTilePoints;
-  const Size chunk = std::clamp(kChunkFloats / dim / PackedPoints::kWidth * PackedPoints::kWidth,
-                                PackedPoints::kWidth, kChunkPoints);
-  alignas(64) std::array<float, kTileQueries * kChunkPoints> scores;
-  alignas(64) std::array<float, kTileQueries * kL> least;
-  for (Size first = 0; first < padded; first += chunk) {
-    const Size count = std::min(chunk, padded - first);
-    for (Size tile = 0; tile < queries; tile += kTileQueries) {
-      score_chunk(framed.values() + tile * dim, &panels.values[first * (dim + 1)], count, dim,
-                  scores.data(), least.data());
-      for (Size row = 0; row < std::min(kTileQueries, queries - tile); ++row)
-        consume(tile + row, first, count, &scores[row * kChunkPoints], &least[row * kL]);
+  for (Size i = 0, count = chunk.count; i < count; i += kTileVectors * kRowLanes) {
+    const Size place = chunk.first_place + i;
+    const Code* points = integers + codes.offset_of(place);
+    const float* steps = &codes.steps[place];
+    const float* squared_lengths = &codes.squared_lengths[place];
+    const auto entry = [=](Size q, Size v) {
+      return scores + q * kChunkPoints + i + v * kRowLanes;
+    };
+    const auto score = [=, &factors](Size q, Size v, Vec<float> product) HWY_ATTR {
+      const auto factor = hn::Mul(hn::Load(tag, steps + v * kRowLanes), hn::Set(tag, factors[q]));
+      const auto value =
+          hn::MulAdd(product, factor, hn::Load(tag, squared_lengths + v * kRowLanes));
+      hn::Store(value, tag, entry(q, v));
+      hn::Store(hn::Min(hn::Load(tag, least + q * kRowLanes), value), tag, least + q * kRowLanes);
+    };
+    if (HWY_LIKELY(pairs <= brute::kSlabPairs)) {
+      multiply_tile<Queries>(own, points, next_vector, pairs, score);
+      continue;
+    }
+    for (Size done = 0; done < pairs; done += brute::kSlabPairs) {
+      multiply_tile<Queries>(own + 2 * kBlock * done, points + 2 * kBlock * done, next_vector,
+                             std::min(brute::kSlabPairs, pairs - done),
+                             [=](Size q, Size v, Vec<float> product) HWY_ATTR {
+                               if (done > 0) product = hn::Add(product, hn::Load(tag, entry(q, v)));
+                               hn::Store(product, tag, entry(q, v));
+                             });
+    }
+    for (Size q = 0; q < Queries; ++q) {
+      for (Size v = 0; v < kTileVectors; ++v) score(q, v, hn::Load(tag, entry(q, v)));
     }
   }
 }
 
-/// Measures each point in double as soon as it passes the filter, and offers it to the query's
-/// collector.
-template <class Collector>
-void scan(const PackedPoints& panels, Rows points, Rows queries,
-          std::vector<Collector>& collectors) {
-  const Queries framed(panels, queries);
-  score_all(panels, points, framed, queries.count,
-            [&](Size q, Size first, Size count, const float* scores, const float* least) HWY_ATTR {
-              Collector& collector = collectors[q];
-              const float limit = framed.limit(q, collector.bound());
-              if (kth_lane(least, 1) > limit) return;
-              offer_passing(scores, count, limit, [&](Size i) {
-                collector.offer({squared_distance(queries[q], points[first + i], points.dim),
-                                 static_cast<std::int32_t>(first + i)});
-                return framed.limit(q, collector.bound());
-              });
-            });
-}
-
-/// Finds the k nearest in its constructor. It lowers each query's limit by the scores alone, and
-/// puts the points that pass on a pending list. Only those that still pass the final limit are
-/// measured.
-class RankedScan {
- public:
-  RankedScan(const PackedPoints& panels, Rows points, Rows queries, const NearestOutput& output)
-      : points_(points),
-        queries_(queries),
-        output_(output),
-        framed_(panels, queries),
-        limits_(queries.count, 0x1p120F),
-        least_scores_(output.k > 1 ? queries.count * output.k : 0, kInf<float>) {
-    for (Size entry = 0; entry < queries.count * output.k; ++entry) output.set(entry, kNoNeighbor);
-    pending_.reserve(2 * output.k * queries.count);
-    score_all(panels, points, framed_, queries.count,
-              [&](Size q, Size first, Size count, const float* scores, const float* least)
-                  HWY_ATTR {
-                    if (kth_lane(least, 1) > limits_[q]) return;
-                    lower_limit(q, kth_lane(least, output_.k));
-                    offer_passing(scores, count, limits_[q],
-                                  [&](Size i) { return add_pending(q, first + i, scores[i]); });
-                    if (std::ssize(pending_) > kMaxPending) resolve_pending();
-                  });
-    resolve_pending();
-  }
-
- private:
-  /// A pending list longer than this is resolved early. That bounds the memory when float cannot
-  /// tell the points apart.
-  static constexpr Size kMaxPending = Size{1} << 16;
-
-  struct Pending {
-    std::int32_t query;
-    std::int32_t point;
-    float score;
-  };
-
-  void lower_limit(Size q, float kth_score) {
-    limits_[q] = std::min(limits_[q], framed_.limit_from_score(q, kth_score));
-  }
-
-  /// Records a point that passed, and returns the query's new limit.
-  float add_pending(Size q, Size point, float score) {
-    pending_.push_back({static_cast<std::int32_t>(q), static_cast<std::int32_t>(point), score});
-    if (output_.k == 1) return limits_[q];
-    for (float& held : span_of(&least_scores_[q * output_.k], output_.k))
-      score = std::max(std::exchange(held, std::min(held, score)), score);
-    lower_limit(q, least_scores_[(q + 1) * output_.k - 1]);
-    return limits_[q];
-  }
-
-  /// Measures the pending points that still pass, and inserts them into the sorted output.
-  void resolve_pending() {
-    std::erase_if(pending_, [&](const Pending& one) { return one.score > limits_[one.query]; });
-    std::vector<double> distances(pending_.size());
-    exact_distances(
-        std::ssize(pending_), points_.dim,
-        [&](Size i) { return std::pair(queries_[pending_[i].query], points_[pending_[i].point]); },
-        distances.data());
-    for (Size i = 0; i < std::ssize(pending_); ++i) {
-      const Neighbor found{distances[i], pending_[i].point};
-      const Size first = pending_[i].query * output_.k;
-      Size place = first + output_.k;
-      for (; place > first && found < output_.get(place - 1); --place) {
-        if (place < first + output_.k) output_.set(place, output_.get(place - 1));
-      }
-      if (place < first + output_.k) output_.set(place, found);
+template <class Code>
+void scan_chunk(const Codes& queries, Size count, const Chunk& chunk, const Code* integers,
+                Shortlists& shortlists) {
+  alignas(64) std::array<float, kTileQueries * kChunkPoints> scores;  // NOLINT(*-member-init)
+  alignas(64) std::array<float, kTileQueries * kRowLanes> least;      // NOLINT(*-member-init)
+  for (Size row = 0; row < std::min(count, kTileQueries) && chunk.count % kScoresAtOnce != 0; ++row)
+    std::fill_n(&scores[row * kChunkPoints + chunk.count], kTileRows, kInf<float>);
+  for (Size first = 0; first < count;) {
+    // A tile that would be mostly padding is slower than its queries one by one.
+    const Size rows =
+        2 * (count - first) < kTileQueries ? 1 : std::min(kTileQueries, count - first);
+    (rows == 1 ? score_chunk<1, Code> : score_chunk<kTileQueries, Code>)(queries, first, chunk,
+                                                                         integers, scores.data(),
+                                                                         least.data());
+    for (Size row = 0; row < rows; ++row, ++first) {
+      shortlists.consider(first, chunk, &scores[row * kChunkPoints],
+                          hn::Load(Tag<float>(), &least[row * kRowLanes]));
     }
-    pending_.clear();
   }
-
-  Rows points_;
-  Rows queries_;
-  NearestOutput output_;
-  Queries framed_;
-  std::vector<float> limits_;
-  std::vector<float> least_scores_;  ///< The k least of each query, rising.
-  std::vector<Pending> pending_;
-};
+}
 
 }  // namespace
 
-void brute_nearest(const PackedPoints& panels, Rows points, Rows queries,
-                   const NearestOutput& output) {
-  if (output.k <= kMaxRanked) {
-    const RankedScan done(panels, points, queries, output);
-    return;
-  }
-  std::vector<NearestK> collectors(queries.count, NearestK(output.k));
-  scan(panels, points, queries, collectors);
-  for (Size q = 0; q < queries.count; ++q) collectors[q].flush(output, q);
-}
+Size scan_table(const brute::Table& table, const Search& search, NeighborLists& lists) {
+  constexpr Size kProductsPerCheck = Size{1} << 26;
+  const Size count = search.queries.count;
+  const Size dim = table.points.dim;
+  const Codes queries(count, dim, brute::CodeWidth::fine_16_bits);
+  queries.encode(table.frame, search.queries);
+  Shortlists shortlists(table, search, queries, lists);
 
-void brute_within(const PackedPoints& panels, Rows points, Rows queries, double squared_radius,
-                  std::span<std::vector<Neighbor>> found) {
-  std::vector<WithinRadius> collectors;
-  collectors.reserve(found.size());
-  for (std::vector<Neighbor>& list : found) collectors.emplace_back(squared_radius, list);
-  scan(panels, points, queries, collectors);
+  const Size length =
+      std::clamp(kChunkCodes / dim / kTileRows * kTileRows, kTileRows, kChunkPoints);
+  std::optional<Codes> passing;
+  if (table.codes == nullptr) passing.emplace(length, dim, brute::CodeWidth::fine_16_bits);
+  const Codes& codes = passing ? *passing : *table.codes;
+  for (Size first = table.begin, unchecked = 0; first < table.end; first += length) {
+    const Size end = std::min(first + length, table.end);
+    if (passing) codes.encode(table.frame, table.points.slice(first, end));
+    const Size place = passing ? 0 : first;
+    const Size tiles = ceil_div(end - first, kTileRows);
+    const Chunk chunk{first, place, tiles * kTileRows, &codes,
+                      std::ranges::max(span_of(&codes.tile_errors[place / kTileRows], tiles))};
+    codes.fine != nullptr ? scan_chunk(queries, count, chunk, codes.fine, shortlists)
+                          : scan_chunk(queries, count, chunk, codes.coarse, shortlists);
+    if ((unchecked += length * dim * count) < kProductsPerCheck) continue;
+    unchecked = 0;
+    InterruptCheck::run();
+  }
+  return shortlists.finish();
 }
 
 }  // namespace quantree::HWY_NAMESPACE
@@ -342,17 +169,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace quantree {
 
-HWY_EXPORT(brute_nearest);
-HWY_EXPORT(brute_within);
+HWY_EXPORT(scan_table);
 
-void brute::find_nearest(const PackedPoints& panels, Rows points, Rows queries,
-                         const NearestOutput& output) {
-  HWY_DYNAMIC_DISPATCH(brute_nearest)(panels, points, queries, output);
-}
-
-void brute::find_within(const PackedPoints& panels, Rows points, Rows queries,
-                        double squared_radius, std::span<std::vector<Neighbor>> found) {
-  HWY_DYNAMIC_DISPATCH(brute_within)(panels, points, queries, squared_radius, found);
+Size brute::scan(const Table& table, const Search& search, NeighborLists& lists) {
+  return HWY_DYNAMIC_DISPATCH(scan_table)(table, search, lists);
 }
 
 }  // namespace quantree

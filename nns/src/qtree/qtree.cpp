@@ -9,7 +9,7 @@ namespace {
 
 class QTree final : public Index {
  public:
-  QTree(const PointsRef& source, const IndexOptions& options)
+  QTree(const SharedPoints& source, const IndexOptions& options)
       : Index(source),
         threads_(options.threads),
         tree_(rows_of(points()),
@@ -78,7 +78,7 @@ class QTree final : public Index {
 
 BackendRow qtree_backend() {
   return {"qtree", "a quantization tree built for SIMD",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<QTree>(points, options);
           }};
 }

@@ -6,7 +6,9 @@
 #include <atomic>
 
 #include "checks.hpp"
+#include "interrupt.hpp"
 #include "quantree/core/points.hpp"
+#include "query/search.hpp"
 #include "threads.hpp"
 
 namespace quantree {
@@ -38,8 +40,13 @@ struct QueryBlock {
       for (Size q = 0; q < queries.count; ++q) all[row(q)] = values[q];
       return;
     }
-    for (Size q = 0; q < queries.count; ++q)
+    constexpr Size kAhead = 8;
+    for (Size q = 0; q < queries.count; ++q) {
+      const T* later = all + row(std::min(q + kAhead, queries.count - 1)) * width;
+      __builtin_prefetch(later, 1);
+      __builtin_prefetch(later + width - 1, 1);
       std::copy_n(values + q * width, width, all + row(q) * width);
+    }
   }
 };
 
@@ -61,11 +68,18 @@ class QueryBatch {
   /// Makes the search take the rows in this order. An empty one stands for the caller's own.
   void set_order(std::vector<std::int32_t> order) { order_ = std::move(order); }
 
+  /// Takes the order and the block size of a plan.
+  void follow(BatchPlan plan);
+  /// Makes the blocks smaller if threads would be left idle, and the table has so many `values`
+  /// that even a few queries can take long.
+  void share_evenly(Size values);
+
   /// Calls search(block) on each block, from any thread, once its coordinates are checked.
   template <class Search>
   void for_each(const Search& search) const {
     std::atomic<bool> faulty = false;
     const auto take = [&](Size number) {
+      InterruptCheck::run();
       std::vector<double> gathered;
       const QueryBlock block = fetch(number, gathered);
       if (!in_range(block.queries.flat())) faulty = true;

@@ -14,6 +14,7 @@
 #include <array>
 
 #include "backend_table.hpp"
+#include "query/point_store.hpp"
 #include "scalar/scalar_index.hpp"
 
 namespace quantree {
@@ -27,8 +28,8 @@ class Kd final : public ScalarIndex<Kd<Classic>> {
   using Base = ScalarIndex<Kd>;
   using Base::dim, Base::points, Base::size;
 
-  Kd(const PointsRef& source, const IndexOptions& options)
-      : Base(source, chosen_or(options.leaf_size, default_leaf_size(source.cols())), 2),
+  Kd(const SharedPoints& source, const IndexOptions& options)
+      : Base(source, chosen_or(options.leaf_size, default_leaf_size(source->dim())), 2),
         leaves_(size()) {
     Size nodes = 1;
     while (ceil_div(size(), nodes) > leaf_size()) nodes *= 2;
@@ -116,14 +117,14 @@ class Kd final : public ScalarIndex<Kd<Classic>> {
 
 BackendRow kd_backend() {
   return {"kd", "a kd-tree",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<Kd<false>>(points, options);
           }};
 }
 
 BackendRow kd_classic_backend() {
   return {"kd-classic", "the textbook kd-tree, with one point in a leaf",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<Kd<true>>(points, options);
           }};
 }

@@ -20,7 +20,7 @@ namespace {
 class Pat final : public ScalarIndex<Pat> {
  public:
   /// The classic tree splits every node that has more points than children.
-  Pat(const PointsRef& source, const IndexOptions& options, bool classic)
+  Pat(const SharedPoints& source, const IndexOptions& options, bool classic)
       : ScalarIndex(source,
                     chosen_or(options.leaf_size, classic ? chosen_or(options.branches, 7) : 24),
                     chosen_or(options.branches, 7)),
@@ -152,14 +152,14 @@ class Pat final : public ScalarIndex<Pat> {
 
 BackendRow pat_backend() {
   return {"pat", "a principal axis tree",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<Pat>(points, options, false);
           }};
 }
 
 BackendRow pat_classic_backend() {
   return {"pat-classic", "a principal axis tree with no more points in a leaf than branches",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<Pat>(points, options, true);
           }};
 }

@@ -11,7 +11,7 @@ namespace {
 
 class Pds final : public ScalarIndex<Pds, 4> {
  public:
-  explicit Pds(const PointsRef& source) : ScalarIndex(source) {}
+  explicit Pds(const SharedPoints& source) : ScalarIndex(source) {}
 
   [[nodiscard]] std::string name() const override { return "pds"; }
   static Size scratch_size() { return 0; }
@@ -25,10 +25,11 @@ class Pds final : public ScalarIndex<Pds, 4> {
 }  // namespace
 
 BackendRow pds_backend() {
-  return {"pds", "partial distance search",
-          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
-            return std::make_unique<Pds>(points);
-          }};
+  return {
+      "pds", "partial distance search",
+      [](const SharedPoints& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+        return std::make_unique<Pds>(points);
+      }};
 }
 
 }  // namespace quantree

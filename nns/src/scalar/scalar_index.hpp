@@ -4,6 +4,7 @@
 // with no SIMD kernel. Each writes a single search(state), and ScalarIndex makes from it the
 // searches for the nearest point, the k nearest and a radius, and the counts of Index::profile.
 
+#include "backend_table.hpp"
 #include "fixed_dim.hpp"
 #include "quantree/nns/backends.hpp"
 #include "query/collectors.hpp"
@@ -113,7 +114,7 @@ class ScalarIndex : public Index {
   }
 
  protected:
-  explicit ScalarIndex(const PointsRef& points, Size leaf_size = 0, Size branches = 0)
+  explicit ScalarIndex(const SharedPoints& points, Size leaf_size = 0, Size branches = 0)
       : Index(points), leaf_size_(leaf_size), branches_(branches) {}
 
   [[nodiscard]] Size leaf_size() const { return leaf_size_; }

@@ -10,7 +10,7 @@ namespace {
 
 class Sorted final : public ScalarIndex<Sorted, 0> {
  public:
-  explicit Sorted(const PointsRef& source) : ScalarIndex(source), rows_(size()) {
+  explicit Sorted(const SharedPoints& source) : ScalarIndex(source), rows_(size()) {
     std::vector<std::pair<double, std::int32_t>> order(size());
     for (std::int32_t i = 0; i < size(); ++i) order[i] = {points()(i, 0), i};
     std::sort(order.begin(), order.end());
@@ -63,11 +63,12 @@ class Sorted final : public ScalarIndex<Sorted, 0> {
 }  // namespace
 
 BackendRow sorted_backend() {
-  return {"sorted", "binary search, on the line only",
-          [](const PointsRef& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
-            return std::make_unique<Sorted>(points);
-          },
-          1};
+  return {
+      "sorted", "binary search, on the line only",
+      [](const SharedPoints& points, const IndexOptions& /*options*/) -> std::unique_ptr<Index> {
+        return std::make_unique<Sorted>(points);
+      },
+      1};
 }
 
 }  // namespace quantree

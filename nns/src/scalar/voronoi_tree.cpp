@@ -53,7 +53,7 @@ void snap_sites(Rows points, Members members, Split& split) {
 
 class VoronoiTree final : public ScalarIndex<VoronoiTree> {
  public:
-  VoronoiTree(const PointsRef& source, const IndexOptions& options, bool with_friends)
+  VoronoiTree(const SharedPoints& source, const IndexOptions& options, bool with_friends)
       : ScalarIndex(source, chosen_or(options.leaf_size, 48), chosen_or(options.branches, 35)),
         friends_(with_friends ? std::optional(options.friends) : std::nullopt),
         tolerance_(static_cast<double>(dim() + 8) * 0x1p-50),
@@ -237,14 +237,14 @@ class VoronoiTree final : public ScalarIndex<VoronoiTree> {
 
 BackendRow qtree_crude_backend() {
   return {"qtree-crude", "a quantization tree, pruned by bisectors",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<VoronoiTree>(points, options, false);
           }};
 }
 
 BackendRow qtree_friends_backend() {
   return {"qtree-friends", "a quantization tree that visits only friend cells",
-          [](const PointsRef& points, const IndexOptions& options) -> std::unique_ptr<Index> {
+          [](const SharedPoints& points, const IndexOptions& options) -> std::unique_ptr<Index> {
             return std::make_unique<VoronoiTree>(points, options, true);
           }};
 }

@@ -1,149 +1,226 @@
 #include "select/auto_index.hpp"
 
-#include <atomic>
-#include <mutex>
+#include <bit>
 
-#include "backend_table.hpp"
 #include "box/box_index.hpp"
-#include "select/backend_selector.hpp"
+#include "interrupt.hpp"
+#include "stopwatch.hpp"
 
 namespace quantree {
+
+using selection::Candidate;
+using selection::kSmallCall;
+
+struct AutoIndex::Route {
+  std::atomic<Candidate> candidate = Candidate::brute;
+  /// Its nanoseconds for a query.
+  std::atomic<double> expected = kInfinity;
+  /// The queries so far, and how many make the next review due.
+  std::atomic<Size> seen = 0;
+  std::atomic<Size> review_at = 0;
+
+  // The lock guards the rest.
+  selection::Timings timings{};
+  Size seen_when_measured = 0;
+  Size seen_at_refit = 0;
+  /// The last few queries before a review, if they came in small calls.
+  std::vector<double> recent;
+
+  void forget_measurements() {
+    for (selection::Timing& timing : timings) timing.is_measured = false;
+    seen_when_measured = seen;
+  }
+};
+
 namespace {
 
-using selection::BackendSelector;
-using selection::Candidate;
-
-/// The backend "auto". It is a box tree, which is the quickest to build, and it hands its batches
-/// to another backend once the BackendSelector finds that one worth building.
-///
-/// The thread whose batch tips the balance builds the new backend, with no lock held, while the
-/// others go on as before. A backend lives until the next refit, so none is freed under a search.
-class AutoIndex final : public BoxIndex {
- public:
-  AutoIndex(const PointsRef& source, const IndexOptions& options)
-      : BoxIndex(source, options), options_(options), selector_(fresh_selector()) {}
-
-  [[nodiscard]] std::string name() const override {
-    const Index* engine = last_used_;
-    return engine == this ? BoxIndex::name() : engine->name();
-  }
-
-  void find_nearest(std::span<const double> queries, Size k, std::span<std::int32_t> indices,
-                    std::span<double> squared_distances) const override {
-    const Index* engine = choose(rows_of(queries, dim()), k, 1);
-    engine == this ? BoxIndex::find_nearest(queries, k, indices, squared_distances)
-                   : engine->find_nearest(queries, k, indices, squared_distances);
-  }
-
- private:
-  [[nodiscard]] BackendSelector fresh_selector() const {
-    return {size(), dim(), options_.expected_queries};
-  }
-
-  [[nodiscard]] Plan plan(std::span<const double> queries, Size k, int threads) const override {
-    constexpr Size kValuesInCache = 100'000;
-    const Index* engine = choose(rows_of(queries, dim()), k, threads);
-    // The order that suits the box tree helps another one too, unless it fits in the cache.
-    if (engine != this && (size() * dim() < kValuesInCache || dim() <= 3)) return {engine, {}};
-    return {engine, BoxIndex::plan(queries, k, threads).order};
-  }
-
-  bool adapt(const Points& moved) override {
-    if (!BoxIndex::adapt(moved)) return false;
-    squared_width_ = tree().squared_diagonal();
-    last_used_ = this;
-    others_ = {};
-    selector_ = fresh_selector();
-    return true;
-  }
-
-  /// The index that is to answer these queries. k is 0 if a radius bounds the search.
-  const Index* choose(Rows queries, Size k, int threads) const {
-    const bool few = queries.count < (dim() <= 8 ? selection::kMinQtreeBatch : 1);
-    const Index* engine =
-        k == 0 || few || often_far(queries) ? this : ask_selector(queries, k, threads);
-    if (last_used_ != engine) last_used_ = engine;  // A needless store would slow other threads.
-    return engine;
-  }
-
-  const Index* ask_selector(Rows queries, Size k, int threads) const {
-    std::unique_lock lock(mutex_);
-    if (const Size trials = selector_.trials_wanted(queries.count, k); trials > 0) {
-      lock.unlock();
-      const box::Work work = run_trials(queries, trials, k);
-      lock.lock();
-      selector_.record_trials(trials, k, work);
-    }
-    if (const std::optional<Candidate> due = selector_.record_batch(queries.count, k)) {
-      IndexOptions options = options_;
-      options.backend = backend_of(*due);
-      options.expected_queries = selector_.expected_queries(*due);
-      options.threads = threads;
-      lock.unlock();
-      std::unique_ptr<Index> built = build_if_room(options);
-      lock.lock();
-      if (built) selector_.record_build(*due);
-      others_[BackendSelector::slot_of(*due)] = std::move(built);
-    }
-    const Candidate fastest = selector_.fastest(queries.count, k);
-    return fastest == Candidate::box ? this : others_[BackendSelector::slot_of(fastest)].get();
-  }
-
-  /// The box tree can answer alone, so a lack of memory is no error.
-  [[nodiscard]] std::unique_ptr<Index> build_if_room(const IndexOptions& options) const {
-    try {
-      return make_index(points(), options);
-    } catch (const std::bad_alloc&) {
-      return nullptr;
-    } catch (const InputError&) {
-      return nullptr;
-    }
-  }
-
-  /// Searches the box tree for a few of the queries, and returns the work that it counted.
-  [[nodiscard]] box::Work run_trials(Rows queries, Size trials, Size k) const {
-    std::vector<std::int32_t> indices(k);
-    std::vector<double> distances(k);
-    box::Work total;
-    for (Size i = 0; i < trials; ++i) {
-      const Size q = (2 * i + 1) * queries.count / (2 * trials);
-      if (!in_range(queries.slice(q, q + 1).flat())) continue;
-      total += box::find_nearest(tree(), queries.slice(q, q + 1), kInfinity,
-                                 {k, indices.data(), distances.data()});
-    }
-    return total;
-  }
-
-  /// Whether some of a sample lie many widths from the points. The other backends filter in float,
-  /// which cannot tell the points apart from there.
-  [[nodiscard]] bool often_far(Rows queries) const {
-    constexpr double kWidths = 30;
-    const Size sample = std::min<Size>(16, ceil_div(queries.count, 16));
-    for (Size i = 0; i < sample; ++i) {
-      const double* query = queries[i * queries.count / sample];
-      if (squared_distance(query, points().data(), dim()) > kWidths * kWidths * squared_width_)
-        return true;
-    }
-    return false;
-  }
-
-  IndexOptions options_;
-  double squared_width_ = tree().squared_diagonal();
-  mutable std::atomic<const Index*> last_used_ = this;
-  /// Guards the two below.
-  mutable std::mutex mutex_;
-  mutable BackendSelector selector_;
-  mutable std::array<std::unique_ptr<Index>, selection::kCandidates.size()> others_;
-};
+constexpr Size kNever = std::numeric_limits<Size>::max();
 
 }  // namespace
 
-std::unique_ptr<Index> make_auto_index(const PointsRef& points, const IndexOptions& options) {
-  // Fewer queries than this do not repay even the build of a box tree.
-  constexpr Size kMinQueries = 12;
-  if (points.cols() <= selection::kMaxBoxDim && options.expected_queries >= kMinQueries)
-    return std::make_unique<AutoIndex>(points, options);
-  return make_index_for(points, options, options.expected_queries);
+AutoIndex::AutoIndex(const SharedPoints& source, const IndexOptions& options)
+    : PlannedIndex(source),
+      announced_(options.expected_queries == IndexOptions().expected_queries
+                     ? 0
+                     : std::min(options.expected_queries, Size{1} << 50)),
+      threads_(options.threads),
+      engines_(source, options) {
+  engines_.require(Candidate::brute, 0, 1);
+}
+
+AutoIndex::~AutoIndex() {
+  for (const std::atomic<Route*>& route : routes_) delete route.load();
+}
+
+std::string AutoIndex::name() const {
+  return engines_.find(last_used_)->name();
+}
+
+AutoIndex::Route& AutoIndex::route_for(const Search& search, Size batch) const {
+  // The ranges of k are 1, 2 to 4, 5 to 16, 17 to 64, and all above.
+  const Size kind =
+      search.goal == Search::Goal::nearest
+          ? 2 + std::min<Size>(4,
+                               (std::bit_width(static_cast<std::uint64_t>(search.k() - 1)) + 1) / 2)
+          : static_cast<Size>(search.goal == Search::Goal::counts);
+  std::atomic<Route*>& slot = routes_.at(2 * kind + (batch < kSmallCall ? 0 : 1));
+  Route* present = slot;
+  if (present != nullptr) return *present;
+  auto own = std::make_unique<Route>();
+  return slot.compare_exchange_strong(present, own.get()) ? *own.release() : *present;
+}
+
+void AutoIndex::review(Route& route, const Search& wanted, Size batch, Size coming,
+                       int threads) const {
+  // The queries may have changed by the time that there have been so many times as many.
+  constexpr Size kMeasurementLife = 8;
+  // Smaller tables of floats are not worth freeing, since a scan would have to restore them.
+  constexpr Size kLargeTable = 1 << 16;
+  const Size seen = route.seen;
+  if (seen > kMeasurementLife * std::max(route.seen_when_measured, announced_))
+    route.forget_measurements();
+  // Whoever makes a small call is likely to make more.
+  coming = std::max({coming, seen, announced_ > 0 ? announced_ : kSmallCall});
+  Candidate chosen{};
+  const InterruptCheck suspended({});
+  Threads::isolate([&] {
+    chosen = selection::BackendSelector(engines_, route.timings, wanted, batch, coming)
+                 .choose(threads, has_moved_);
+  });
+  route.expected = route.timings[chosen].time;
+  route.candidate = chosen;
+  const bool is_box = chosen == Candidate::box;
+  // No other backend can take small calls from this one, so they need not be counted any more.
+  const bool is_final = is_box && batch < kSmallCall && dim() <= selection::kFewDims;
+  route.review_at = is_final ? kNever : seen + coming;
+  if (is_box && size() >= kLargeTable)
+    static_cast<const BoxIndex*>(engines_.find(chosen))->release_rows();
+}
+
+const Index& AutoIndex::prepare(const Search& batch) const {
+  // A batch of so many nanoseconds is worth fresh trials, since its queries may be of another sort.
+  constexpr double kLongBatch = 2e7;
+  const Size count = batch.queries.count;
+  Route& route = route_for(batch, count);
+  if (count < kSmallCall) {
+    record_call(route, batch);
+  } else {
+    const bool is_long = static_cast<double>(count) * route.expected > kLongBatch;
+    if ((route.seen += count) > route.review_at || is_long) {
+      const std::scoped_lock lock(mutex_);
+      if (is_long) route.forget_measurements();
+      Search planned = batch;
+      planned.batch = count;
+      review(route, planned, count, count, batch.threads);
+    }
+  }
+  // A needless store would slow other threads.
+  const Candidate candidate = route.candidate;
+  if (last_used_ != candidate) last_used_ = candidate;
+  return *engines_.find(candidate);
+}
+
+void AutoIndex::record_call(Route& route, const Search& search) const {
+  constexpr Size kRecent = 16;
+  if (route.review_at == kNever) return;
+  const Size count = search.queries.count;
+  const Size seen = route.seen += count;
+  if (seen + kRecent <= route.review_at) return;
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock) return;
+  Rows sample = search.queries;
+  if (count < kRecent) {
+    route.recent.insert(route.recent.end(), sample.flat().begin(), sample.flat().end());
+    sample = rows_of(route.recent, dim());
+  }
+  if (seen <= route.review_at) return;
+  review(route, search.of(sample), count, count, search.threads == 1 ? threads_ : search.threads);
+  route.recent.clear();
+}
+
+BatchPlan AutoIndex::plan_batch(const Search& batch) const {
+  constexpr Size kValuesInCache = 100'000;
+  const Index& engine = prepare(batch);
+  BatchPlan plan = IndexAccess::plan(engine, batch);
+  // The order that suits the box tree helps a qtree too, unless that fits in the cache.
+  const Index* boxes = engines_.find(Candidate::box);
+  if (boxes != nullptr && size() * dim() >= kValuesInCache && dim() > 3 && engine.name() == "qtree")
+    plan.order = IndexAccess::plan(*boxes, batch).order;
+  plan.engine = this;
+  return plan;
+}
+
+void AutoIndex::answer(const Search& search) const {
+  // A block is a surprise if it takes so many times as long as expected, and so many nanoseconds.
+  constexpr double kSurprise = 6;
+  constexpr double kLongBlock = 500'000;
+  const Size count = search.queries.count;
+  if (count == 0) return;
+  const Size batch = search.batch > 0 ? search.batch : count;
+  Route& route = route_for(search, batch);
+  if (search.batch == 0) record_call(route, search);
+  const Candidate candidate = route.candidate;
+  if (last_used_ != candidate) last_used_ = candidate;
+  const Index& engine = *engines_.find(candidate);
+  if (count < kSmallCall) return IndexAccess::answer(engine, search);
+
+  const Stopwatch watch;
+  IndexAccess::answer(engine, search);
+  const double elapsed = 1e9 * watch.seconds();
+  const double each = elapsed / static_cast<double>(count);
+  if (elapsed < kLongBlock || each < kSurprise * route.expected || count == search.batch) return;
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock || route.candidate != candidate) return;
+  // Only this block is known to be slow, so no more than a few like it are taken to follow.
+  route.forget_measurements();
+  review(route, search, count, count, 1);
+  if (route.candidate == candidate) route.expected = std::max(route.expected.load(), each / 2);
+}
+
+const box::Tree& AutoIndex::box_tree(int threads) const {
+  if (engines_.find(Candidate::box) == nullptr) {
+    const std::scoped_lock lock(mutex_);
+    Threads::isolate([&] { engines_.require(Candidate::box, 0, threads); });
+  }
+  return static_cast<const BoxIndex*>(engines_.find(Candidate::box))->tree();
+}
+
+bool AutoIndex::count(std::span<const double> queries, SearchProfile& profile) const {
+  return IndexAccess::count(*engines_.find(last_used_), rows_of(queries, dim()), profile);
+}
+
+// Only the backends that a route uses are refitted, and the time that takes counts against them.
+bool AutoIndex::adapt(const Points& moved) {
+  selection::ByCandidate<bool> is_used{};
+  is_used[Candidate::brute] = true;
+  for (const Route* route : routes_) {
+    if (route != nullptr) is_used[route->candidate] = true;
+  }
+  selection::ByCandidate<double> refit_time{};
+  for (const Candidate candidate : selection::kCandidates) {
+    if (engines_.find(candidate) == nullptr) continue;
+    const Stopwatch watch;
+    if (!is_used[candidate] || !IndexAccess::adapt(*engines_.find(candidate), moved)) {
+      engines_.drop(candidate);
+      // It would have to be built anew for each move.
+      if (is_used[candidate]) refit_time[candidate] = guess_build_time(candidate, size(), dim());
+    }
+    refit_time[candidate] += 1e9 * watch.seconds();
+  }
+  for (Route* route : routes_) {
+    if (route == nullptr) continue;
+    const Candidate candidate = route->candidate;
+    const Size queries = route->seen - std::exchange(route->seen_at_refit, route->seen);
+    const double upkeep = refit_time[candidate] / static_cast<double>(std::max<Size>(queries, 1));
+    // Whatever disturbs a refit slows it, so the quickest counts.
+    double& known = route->timings[candidate].upkeep;
+    known = known > 0 ? std::min(known, upkeep) : upkeep;
+    if (engines_.find(candidate) == nullptr) route->candidate = Candidate::brute;
+    if (engines_.find(candidate) == nullptr || !has_moved_) route->review_at = 0;
+  }
+  if (engines_.find(last_used_) == nullptr) last_used_ = Candidate::brute;
+  has_moved_ = true;
+  return true;
 }
 
 }  // namespace quantree

@@ -1,10 +1,60 @@
 #pragma once
 
-#include "quantree/nns/backends.hpp"
+// The backend "auto". It starts with nothing but a copy of the points, which it can scan. For each
+// kind of search it keeps a route, which says what backend answers. A BackendSelector reviews the
+// route whenever the number of its queries has doubled, and when a block takes far longer than
+// expected, so the backend may change in the middle of a batch.
+//
+// One thread reviews at a time, and does the builds. A batch that needs a review waits for it,
+// while blocks and single queries on other threads go on with the route as it is.
+
+#include <mutex>
+
+#include "box/tree.hpp"
+#include "select/backend_selector.hpp"
 
 namespace quantree {
 
-/// Builds what "auto" stands for, once the options are checked.
-std::unique_ptr<Index> make_auto_index(const PointsRef& points, const IndexOptions& options);
+class AutoIndex final : public PlannedIndex {
+ public:
+  AutoIndex(const SharedPoints& source, const IndexOptions& options);
+  ~AutoIndex() override;
+
+  [[nodiscard]] std::string name() const override;
+
+  /// Records that this batch is about to run, and returns the backend that suits it.
+  const Index& prepare(const Search& batch) const;
+
+  /// The box tree, which is built on so many threads if it is not there.
+  [[nodiscard]] const box::Tree& box_tree(int threads) const;
+
+ private:
+  struct Route;
+
+  [[nodiscard]] BatchPlan plan_batch(const Search& batch) const override;
+  void answer(const Search& search) const override;
+  bool count(std::span<const double> queries, SearchProfile& profile) const override;
+  bool adapt(const Points& moved) override;
+
+  /// The route for this kind of search, in calls of `batch` queries.
+  Route& route_for(const Search& search, Size batch) const;
+  /// Counts the queries of a call that had no plan, and reviews the route if that is due.
+  void record_call(Route& route, const Search& search) const;
+  /// The caller holds the lock.
+  void review(Route& route, const Search& wanted, Size batch, Size coming, int threads) const;
+
+  /// One for each goal or range of k, in small calls and in large ones.
+  static constexpr Size kRoutes = 14;
+
+  /// The queries that the caller announced, or 0.
+  Size announced_;
+  int threads_;
+  bool has_moved_ = false;
+  mutable std::mutex mutex_;
+  mutable selection::Engines engines_;
+  /// Each is made at its first use.
+  mutable std::array<std::atomic<Route*>, kRoutes> routes_{};
+  mutable std::atomic<selection::Candidate> last_used_ = selection::Candidate::brute;
+};
 
 }  // namespace quantree

@@ -1,62 +1,57 @@
 #pragma once
 
-#include "select/cost_model.hpp"
+// Chooses the backend for one kind of search, and decides when another is worth building.
+//
+// The number of queries to come is not known, so this is the ski-rental problem: go on renting, or
+// buy? As many queries are taken to be coming as have come so far, or as the batch in hand holds.
+// A candidate is built once it would save more on those than its build costs.
+//
+// The times start as guesses. Whenever a decision hangs on one, it is measured first: by a trial if
+// the candidate is built, and otherwise by a pilot on a sample of the points (trials.hpp).
+
+#include "select/engines.hpp"
+#include "select/trials.hpp"
 
 namespace quantree::selection {
 
-/// The backend with the least total time to build and to answer so many queries for k neighbours,
-/// if they come in blocks in no particular order.
-std::string_view cheapest_backend(Size size, Size dim, Size queries, Size k = 1);
+/// What is known of a candidate's time for one query, in nanoseconds.
+struct Timing {
+  double time = 0;
+  bool is_measured = false;
+  /// What refitting it to moving points adds.
+  double upkeep = 0;
 
-/// Decides when an index that began as a box tree should build another backend.
-///
-/// The number of queries to come is not known, so this is the ski-rental problem: go on renting, or
-/// buy? The selector keeps, for each candidate, the time that it would have saved so far. A
-/// candidate is built once that reaches the cost of its build. This rule never loses more than the
-/// cost of one build.
+  [[nodiscard]] double total() const { return time + upkeep; }
+};
+using Timings = ByCandidate<Timing>;
+
+/// One decision. It updates the timings, and builds into the engines.
 class BackendSelector {
  public:
-  /// `expected_queries` comes from IndexOptions. Unless it is the default there, it counts as
-  /// queries already seen.
-  BackendSelector(Size size, Size dim, Size expected_queries);
+  /// `wanted` holds queries like those to come, of which there will be about `coming`, `batch` at a
+  /// time.
+  BackendSelector(Engines& engines, Timings& timings, const Search& wanted, Size batch,
+                  Size coming);
 
-  /// How many of the next `queries` the box tree should answer as a trial, so that its cost on the
-  /// real queries stays known.
-  [[nodiscard]] Size trials_wanted(Size queries, Size k) const;
-  void record_trials(Size trials, Size k, const box::Work& work);
-
-  /// Records that `queries` searches for k neighbours are about to run. If another backend would by
-  /// now have saved more time than it costs to build, returns it so that the caller can build it.
-  /// Each candidate is returned only once.
-  std::optional<Candidate> record_batch(Size queries, Size k);
-  void record_build(Candidate candidate) { accounts_[slot_of(candidate)].built = true; }
-  /// The IndexOptions::expected_queries to build a candidate with.
-  [[nodiscard]] Size expected_queries(Candidate candidate) const;
-
-  /// The fastest for a batch, of the candidates that are built.
-  [[nodiscard]] Candidate fastest(Size queries, Size k) const;
-
-  static std::size_t slot_of(Candidate candidate) { return static_cast<std::size_t>(candidate); }
+  /// Builds what is worth building on so many threads, and returns the fastest candidate that is
+  /// built. `moving` says that the points are being refitted.
+  Candidate choose(int threads, bool moving);
 
  private:
-  struct Account {
-    double saved = 0;
-    bool requested = false;  ///< Whether record_batch has returned it.
-    bool built = false;
-  };
+  [[nodiscard]] bool is_open(Candidate candidate) const;
+  [[nodiscard]] Candidate fastest() const;
+  /// What is saved by building a candidate now. It is negative if the build would not pay.
+  double profit_of(Candidate candidate);
+  void forecast(Candidate candidate);
+  void measure(Candidate candidate);
+  void measure_close_rivals();
+  [[nodiscard]] double trial_budget() const;
 
-  [[nodiscard]] double time_of(Candidate candidate, Size queries, Size k) const;
-
-  Size size_;
-  Size dim_;
-  /// The queries that the caller announced, until the first batch has counted them.
-  Size announced_;
-  Size queries_seen_ = 0;
-  std::array<Account, kCandidates.size()> accounts_;
-  /// A running mean over the trials, which were for `trial_k_` neighbours.
-  BoxCost box_cost_;
-  Size trial_k_ = 0;
-  Size queries_since_trial_ = 0;
+  Engines& engines_;
+  Timings& timings_;
+  Workload workload_;
+  Trials trials_;
+  double coming_;
 };
 
 }  // namespace quantree::selection

@@ -1,5 +1,5 @@
 // Sorts a short list of 32-bit keys with the bitonic network of K. E. Batcher, "Sorting networks
-// and their applications" (1968). The box tree orders its results with it. A network makes the same
+// and their applications" (1968). Searches order their results with it. A network makes the same
 // comparisons whatever the keys, so it has no branch to mispredict. Highway's own sort is not used
 // because it takes a microsecond even on the shortest lists.
 //
@@ -46,11 +46,15 @@ class Bitonic {
  private:
   Bitonic(std::int32_t* keys, Size vectors) : keys_(keys), vectors_(vectors) {}
 
-  [[nodiscard]] HWY_INLINE Size count() const { return dim_or<Fixed>(vectors_); }
+  [[nodiscard]] HWY_INLINE Size count() const {
+    return dim_or<Fixed>(vectors_);
+  }
   [[nodiscard]] HWY_INLINE Keys get(Size v) const {
     return hn::Load(KeyTag(), keys_ + v * kKeyLanes);
   }
-  HWY_INLINE void put(Size v, Keys keys) const { hn::Store(keys, KeyTag(), keys_ + v * kKeyLanes); }
+  HWY_INLINE void put(Size v, Keys keys) const {
+    hn::Store(keys, KeyTag(), keys_ + v * kKeyLanes);
+  }
 
   /// One stage of the network: a compare-exchange of each vector v whose number lacks `bit` with
   /// vector v ^ `flips`. Vector v gets the smaller keys.

@@ -40,6 +40,41 @@ constexpr T kInf = std::numeric_limits<T>::infinity();
 /// to save compile time.
 constexpr Size kMaxFixedDim = kLanes<float> >= 8 ? 12 : 0;
 
+/// Makes the compiler store a value here, and load it anew wherever it is used later.
+template <class T>
+HWY_INLINE void keep_in_memory(T& value) {
+  asm volatile("" : "+m"(value));
+}
+
+/// A vector of doubles from memory that holds doubles or floats, and need not be aligned.
+HWY_INLINE Vec<double> load_as_doubles(const double* values) {
+  return hn::LoadU(Tag<double>(), values);
+}
+
+HWY_INLINE Vec<double> load_as_doubles(const float* values) {
+  return hn::PromoteTo(Tag<double>(), hn::LoadU(hn::Rebind<float, Tag<double>>(), values));
+}
+
+/// Transposes a square of vectors: lane i of vector j becomes lane j of vector i.
+template <class T>
+HWY_INLINE void transpose([[maybe_unused]] std::array<Vec<T>, kLanes<T>>& square) {
+#if HWY_TARGET != HWY_SCALAR
+  // A round rotates the bits of each element's place by one, so log2(lanes) rounds swap the bits of
+  // the vector for those of the lane.
+  const Tag<T> tag;
+  constexpr Size kHalf = kLanes<T> / 2;
+#pragma GCC unroll 4
+  for (Size done = 1; done < kLanes<T>; done *= 2) {
+    const std::array<Vec<T>, kLanes<T>> before = square;
+#pragma GCC unroll 8
+    for (Size i = 0; i < kHalf; ++i) {
+      square[i] = hn::ConcatEven(tag, before[2 * i + 1], before[2 * i]);
+      square[kHalf + i] = hn::ConcatOdd(tag, before[2 * i + 1], before[2 * i]);
+    }
+  }
+#endif
+}
+
 /// One point, repeated in every lane, to be measured against a vector of points from a block. If
 /// the dimension D is fixed, its coordinates stay in registers. D = 0 means the `dim` given at run
 /// time.

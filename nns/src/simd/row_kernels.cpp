@@ -15,14 +15,6 @@ namespace {
 
 constexpr Size kDoubles = kLanes<double>;
 
-HWY_INLINE Vec<double> load_as_doubles(const double* values) {
-  return hn::LoadU(Tag<double>(), values);
-}
-
-HWY_INLINE Vec<double> load_as_doubles(const float* values) {
-  return hn::PromoteTo(Tag<double>(), hn::LoadU(hn::Rebind<float, Tag<double>>(), values));
-}
-
 /// Coordinate j goes to partial sum j mod 8, whatever the width of a vector.
 template <class T>
 HWY_INLINE double distance_in_parts(const T* row, const double* point, Size dim) {

@@ -15,7 +15,14 @@ constexpr Size kSearchesPerStep = 48;
 MovingIndex MovingIndex::sibling() const {
   MovingIndex other(options_, factory_);
   other.options_.threads = 1;
+  other.memory_ = memory_;
   return other;
+}
+
+void MovingIndex::discard() {
+  if (index_ && on_trial_) memory_->record(*on_trial_, index_->name());
+  index_.reset();
+  on_trial_.reset();
 }
 
 void MovingIndex::follow(const Points& points, Size searches_so_far, Size coming, Size k) {
@@ -25,7 +32,14 @@ void MovingIndex::follow(const Points& points, Size searches_so_far, Size coming
     if (searches_so_far - searches_at_build_ + coming < lifetime && index_->refit(points)) return;
   }
   const Size expected = std::max(coming, kSearchesPerStep * points.rows());
-  index_ = factory_ ? factory_(points) : make_index_for(points, options_, expected, k);
+  discard();
+  IndexOptions options = options_;
+  if (!factory_ && options.backend == "auto") {
+    const BackendMemory::Task task{points.rows(), expected, k};
+    options.backend = memory_->recall(task);
+    if (options.backend == "auto") on_trial_ = task;
+  }
+  index_ = factory_ ? factory_(points) : make_index_for(points, options, expected);
   if (!index_ || index_->size() != points.rows() || index_->dim() != points.cols())
     refuse("the index factory did not return an index of the points it was given");
   searches_at_build_ = searches_so_far;

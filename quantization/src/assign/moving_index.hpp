@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+
+#include "assign/backend_memory.hpp"
 #include "quantree/quantization/evaluate.hpp"
 
 namespace quantree {
@@ -21,7 +24,7 @@ class MovingIndex {
   /// number of neighbours.
   void follow(const Points& points, Size searches_so_far, Size coming, Size k);
   /// Drops the tree, so that the next call of follow() builds one.
-  void discard() { index_.reset(); }
+  void discard();
 
   [[nodiscard]] const IndexOptions& options() const { return options_; }
   [[nodiscard]] const Index& operator*() const { return *index_; }
@@ -33,6 +36,10 @@ class MovingIndex {
   IndexFactory factory_;
   std::unique_ptr<Index> index_;
   Size searches_at_build_ = 0;
+  /// Siblings share it.
+  std::shared_ptr<BackendMemory> memory_ = std::make_shared<BackendMemory>();
+  /// The task of the index, if that is still choosing its backend.
+  std::optional<BackendMemory::Task> on_trial_;
 };
 
 }  // namespace quantree

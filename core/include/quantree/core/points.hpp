@@ -16,6 +16,8 @@ using Matrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor 
 /// One point per row. Coordinates must be finite and at most 1e150 in size.
 using Points = Matrix<double>;
 using PointsRef = Eigen::Ref<const Points>;
+/// Points in single precision, for an index that is to keep them so.
+using FloatPointsRef = Eigen::Ref<const Matrix<float>>;
 using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign>;
 
 /// The distance that every backend must reproduce bit for bit: the sum of (a[i] - b[i])² in

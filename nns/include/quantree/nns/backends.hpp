@@ -17,7 +17,8 @@ enum class Friends {
 
 /// Which built-in backend to build, and how. No option changes the result of a search.
 struct IndexOptions {
-  /// One of backend_names(), or "auto" to start on "box" and build another once that would pay.
+  /// One of backend_names(), or "auto" to time the backends on the real queries, and build each
+  /// only once that would pay.
   std::string backend = "auto";
   /// The most points in a leaf of a tree; 0 lets the backend choose.
   Size leaf_size = 0;
@@ -37,5 +38,10 @@ QUANTREE_EXPORT std::vector<std::string> backend_names(Size dim = 1);
 /// Builds an index. Throws InputError for an unknown backend, a bad option or bad points.
 QUANTREE_EXPORT std::unique_ptr<Index> make_index(const PointsRef& points,
                                                   const IndexOptions& options = {});
+
+/// make_index for float32 points. "auto", "box", "brute" and "projected" keep them as floats. The
+/// answers are those for the same points in double, bit for bit.
+QUANTREE_EXPORT std::unique_ptr<Index> make_float_index(const FloatPointsRef& points,
+                                                        const IndexOptions& options = {});
 
 }  // namespace quantree

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -34,6 +35,11 @@ struct FlatNeighbors {
 using ListSink = std::function<void(Size query, std::span<const std::int32_t> indices,
                                     std::span<const double> squared_distances)>;
 
+// Parts of the library's own backends, which are no part of its interface.
+class PointStore;
+struct Search;
+struct BatchPlan;
+
 /// Exact nearest-neighbour search over a set of points, which the index copies.
 ///
 /// Every backend returns the points with the least squared_distance, ties going to the lowest
@@ -49,9 +55,10 @@ class QUANTREE_EXPORT Index {
   Index(const Index&) = delete;
   Index& operator=(const Index&) = delete;
 
-  [[nodiscard]] const Points& points() const { return points_; }
-  [[nodiscard]] Size size() const { return points_.rows(); }
-  [[nodiscard]] Size dim() const { return points_.cols(); }
+  /// An index of floats widens them at the first call, and then holds this copy too.
+  [[nodiscard]] const Points& points() const;
+  [[nodiscard]] Size size() const { return size_; }
+  [[nodiscard]] Size dim() const { return dim_; }
 
   /// The k nearest points of each query, on `threads` threads (0 for all). Throws InputError if k
   /// is not in 1..size(), or the queries have another dimension or a coordinate out of range.
@@ -115,6 +122,9 @@ class QUANTREE_EXPORT Index {
                            std::span<std::vector<Neighbor>> found) const;
 
  protected:
+  /// For the library's own backends, several of which may share one copy of the points.
+  explicit Index(std::shared_ptr<PointStore> store);
+
   /// How to answer a batch.
   struct Plan {
     /// An index of the same points.
@@ -154,8 +164,16 @@ class QUANTREE_EXPORT Index {
 
  private:
   class Batch;
+  friend struct IndexAccess;
 
-  Points points_;
+  // All that the queries ask of a backend. These call the functions above, unless one of the
+  // library's own backends overrides them.
+  [[nodiscard]] virtual BatchPlan plan_batch(const Search& batch) const;
+  virtual void answer(const Search& search) const;
+
+  std::shared_ptr<PointStore> store_;
+  Size size_;
+  Size dim_;
 };
 
 }  // namespace quantree

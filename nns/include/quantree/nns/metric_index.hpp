@@ -41,15 +41,27 @@ class QUANTREE_EXPORT MetricIndex {
   /// `periods` is empty, or has one for each axis: 0 if it is open. Along the others, the points
   /// must lie from 0 up to but not at the period.
   explicit MetricIndex(const PointsRef& points, const Vector& periods = {}, int threads = 0);
+  /// The same for float32 points, which stay floats. The answers are those for the same points in
+  /// double.
+  explicit MetricIndex(const FloatPointsRef& points, const Vector& periods = {}, int threads = 0);
   ~MetricIndex();
   MetricIndex(MetricIndex&& other) noexcept;
   MetricIndex& operator=(MetricIndex&& other) noexcept;
 
+  /// As Index::points().
   [[nodiscard]] const Points& points() const;
+  [[nodiscard]] Size size() const;
+  [[nodiscard]] Size dim() const;
 
   [[nodiscard]] MetricNeighbors nearest(
       const PointsRef& queries, Size k, const MetricOptions& options = {},
       double radius = std::numeric_limits<double>::infinity()) const;
+
+  /// nearest() for one query, into two outputs of the same length k, on the calling thread. Under
+  /// the Euclidean metric it costs as little as Index::nearest_to.
+  void nearest_to(std::span<const double> query, std::span<std::int32_t> indices,
+                  std::span<double> distances, double p = 2,
+                  double radius = std::numeric_limits<double>::infinity()) const;
 
   /// `radii` holds one for each query, or one for all.
   [[nodiscard]] IndexLists within(const PointsRef& queries, std::span<const double> radii,
