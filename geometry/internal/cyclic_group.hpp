@@ -10,6 +10,7 @@
 
 #include <vector>
 
+#include "fixed_dim.hpp"
 #include "quantree/core/points.hpp"
 
 namespace quantree {
@@ -35,8 +36,19 @@ class CyclicGroup {
   [[nodiscard]] Size max_fixed_dim() const;
 
   /// Writes to `turned` the image of `vector` under the generator to the power `times`, which is
-  /// from 0 to order - 1. The two arrays must not overlap.
-  void turn(const double* vector, Size times, double* turned) const;
+  /// from 0 to order - 1. The two arrays must not overlap. D is the dimension, if it is known at
+  /// compile time.
+  template <Size D = 0>
+  void turn(const double* __restrict vector, Size times, double* __restrict turned) const {
+    const Size dim = dim_or<D>(dim_);
+    const double* cosines = &cosines_[times * ((dim + 1) / 2)];
+    const double* sines = &sines_[times * ((dim + 1) / 2)];
+    for (Size i = 0; i < dim / 2; ++i) {
+      turned[2 * i] = cosines[i] * vector[2 * i] - sines[i] * vector[2 * i + 1];
+      turned[2 * i + 1] = sines[i] * vector[2 * i] + cosines[i] * vector[2 * i + 1];
+    }
+    if (dim % 2 == 1) turned[dim - 1] = cosines[dim / 2] * vector[dim - 1];
+  }
 
   /// Projects a vector on the subspace that the generator to the power `length` fixes. The length
   /// of its orbit then divides `length`.

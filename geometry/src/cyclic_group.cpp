@@ -60,16 +60,6 @@ Size CyclicGroup::max_fixed_dim() const {
   return most;
 }
 
-void CyclicGroup::turn(const double* vector, Size times, double* turned) const {
-  const double* cosines = &cosines_[times * std::ssize(speeds_)];
-  const double* sines = &sines_[times * std::ssize(speeds_)];
-  for (Size j = 0; j + 1 < dim_; j += 2) {
-    turned[j] = cosines[j / 2] * vector[j] - sines[j / 2] * vector[j + 1];
-    turned[j + 1] = sines[j / 2] * vector[j] + cosines[j / 2] * vector[j + 1];
-  }
-  if (dim_ % 2 == 1) turned[dim_ - 1] = cosines[dim_ / 2] * vector[dim_ - 1];
-}
-
 void CyclicGroup::confine(double* vector, Size length) const {
   for (Size j = 0; j < dim_ && length < order_; ++j) {
     if (length * speeds_[j / 2] % order_ != 0) vector[j] = 0;
@@ -78,16 +68,19 @@ void CyclicGroup::confine(double* vector, Size length) const {
 
 void CyclicGroup::average(double* rows, Size length) const {
   if (order_ == 1) return;
-  boost::container::small_vector<double, 16> turned(dim_);
-  // Row k should be the k-th image of row 0. So rotate each row back by k steps, take the mean, and
-  // make the orbit again from that.
-  for (Size k = 1; k < length; ++k) {
-    turn(rows + k * dim_, order_ - k, turned.data());
-    for (Size j = 0; j < dim_; ++j) rows[j] += turned[j];
-  }
-  for (Size j = 0; j < dim_; ++j) rows[j] /= static_cast<double>(length);
-  confine(rows, length);
-  for (Size k = 1; k < length; ++k) turn(rows, k, rows + k * dim_);
+  with_fixed_dim<6>(dim_, [&]<Size D>(FixedDim<D>) {
+    const Size dim = dim_or<D>(dim_);
+    boost::container::small_vector<double, 16> turned(dim);
+    // Row k should be the k-th image of row 0. So rotate each row back by k steps, take the mean,
+    // and make the orbit again from that.
+    for (Size k = 1; k < length; ++k) {
+      turn<D>(rows + k * dim, order_ - k, turned.data());
+      for (Size j = 0; j < dim; ++j) rows[j] += turned[j];
+    }
+    for (Size j = 0; j < dim; ++j) rows[j] /= static_cast<double>(length);
+    confine(rows, length);
+    for (Size k = 1; k < length; ++k) turn<D>(rows, k, rows + k * dim);
+  });
 }
 
 }  // namespace quantree

@@ -1,15 +1,18 @@
-// The backend "brute", which compares every query with every point. It has two ways to do so: the
-// integer filter of scan.hpp, and for very few points the scan in double of small_scan.hpp.
-// cost.hpp chooses between them for each batch.
+// The backend "brute", which compares every query with every point. It has three ways to do so: the
+// integer filter of scan.hpp, the float filter of lane_scan.hpp for the nearest of a modest number
+// of points, and the scan in double of small_scan.hpp for very few. cost.hpp chooses among them.
 
 #include <utility>
 
 #include "backend_table.hpp"
 #include "brute/code_cache.hpp"
 #include "brute/cost.hpp"
+#include "brute/lane_scan.hpp"
 #include "brute/scan.hpp"
 #include "query/batch.hpp"
+#include "query/made_once.hpp"
 #include "query/sorted_lists.hpp"
+#include "query/undecided.hpp"
 #include "small_scan.hpp"
 
 namespace quantree {
@@ -52,7 +55,6 @@ struct PartialAnswers {
 class Brute final : public PlannedIndex {
  public:
   explicit Brute(const SharedPoints& source) : PlannedIndex(source) {}
-  ~Brute() override { delete cache_.load(); }
 
   [[nodiscard]] std::string name() const override { return "brute"; }
 
@@ -79,10 +81,27 @@ class Brute final : public PlannedIndex {
   }
 
   void answer(const Search& search) const override {
+    if (search.queries.count == 0) return;
+    const brute::QueryTimes times(size(), dim(), search.queries.count, search.k());
+    if (times.in_lanes > times.best()) return answer_without_lanes(search);
+    const HeldRows held = store().rows();
+    const brute::CodeFrame& frame = cache_.get<AnyRows>(held).frame();
+    const NearestOutput& output = search.nearest;
+    const std::vector<std::int32_t> undecided =
+        brute::scan_in_lanes(frame, lane_points_.get<brute::CodeFrame, AnyRows>(frame, held), held,
+                             search.queries, output);
+    decide_the_rest(undecided, search.queries, output, [&](Rows rest, const NearestOutput& to) {
+      answer_without_lanes({Search::Goal::nearest, rest, search.squared_radius, to});
+    });
+    for (Size q = 0; search.squared_radius < kInfinity && q < search.queries.count; ++q) {
+      if (output.squared_distances[q] > search.squared_radius) output.set(q, kMissing);
+    }
+  }
+
+  void answer_without_lanes(const Search& search) const {
     const Size count = search.queries.count;
-    if (count == 0) return;
-    if (search.squared_radius == kInfinity &&
-        brute::QueryTimes(size(), dim(), count, search.k()).prefers_double())
+    const brute::QueryTimes times(size(), dim(), count, search.k());
+    if (search.squared_radius == kInfinity && times.in_double < times.filtered)
       return scan_in_double(search.queries, search.nearest);
     const Size most = max_queries_at_once(search.k());
     if (count <= most + kBlock) return filter(search);
@@ -99,7 +118,7 @@ class Brute final : public PlannedIndex {
 
   void filter(const Search& search) const {
     const HeldRows held = store().rows();
-    brute::CodeCache& cache = code_cache(held);
+    brute::CodeCache& cache = cache_.get<AnyRows>(held);
     const Size count = search.queries.count;
     const brute::Table table{held, cache.frame(), cache.codes_for(held, count, search.threads), 0,
                              size()};
@@ -135,14 +154,6 @@ class Brute final : public PlannedIndex {
     return measured;
   }
 
-  /// The cache is made at the first filtered scan. If threads race to do so, the first one wins.
-  brute::CodeCache& code_cache(AnyRows rows) const {
-    brute::CodeCache* present = cache_;
-    if (present != nullptr) return *present;
-    auto own = std::make_unique<brute::CodeCache>(rows);
-    return cache_.compare_exchange_strong(present, own.get()) ? *own.release() : *present;
-  }
-
   void scan_in_double(Rows queries, const NearestOutput& output) const {
     // The queries go in parts of about this many coordinates, which stay in the L1 cache.
     constexpr Size kValuesAtOnce = 2048;
@@ -171,11 +182,13 @@ class Brute final : public PlannedIndex {
   }
 
   bool adapt(const Points& /*moved*/) override {
-    delete cache_.exchange(nullptr);
+    cache_.reset();
+    lane_points_.reset();
     return true;
   }
 
-  mutable std::atomic<brute::CodeCache*> cache_ = nullptr;
+  MadeOnce<brute::CodeCache> cache_;
+  MadeOnce<brute::LanePoints> lane_points_;
 };
 
 }  // namespace

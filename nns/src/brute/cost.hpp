@@ -1,11 +1,13 @@
 #pragma once
 
-// A rough guess at what a query costs the backend "brute", in nanoseconds on one core. It has two
-// ways to scan the points: to measure every distance in double, or to filter them first. The
-// backend uses these guesses to choose one, and "auto" until it has measured the scan.
+// A rough guess at what a query costs in each of the three scans of the backend "brute", in
+// nanoseconds on one core. The backend uses these to choose a scan, and "auto" until it has
+// measured the backend.
 
 #include <algorithm>
+#include <bit>
 
+#include "brute/lane_scan.hpp"
 #include "query/collectors.hpp"
 #include "simd/blocks.hpp"
 #include "small_scan.hpp"
@@ -14,6 +16,7 @@ namespace quantree::brute {
 
 struct QueryTimes {
   double in_double;
+  double in_lanes = kInfinity;
   double filtered;
 
   /// The times of one query, in a batch of `queries` that each ask for k neighbours among `size`
@@ -30,15 +33,23 @@ struct QueryTimes {
     in_double = k > SmallScan::kMaxRanks || k == 0 || queries == 0
                     ? kInfinity
                     : one * padded(queries) / static_cast<double>(queries);
+    if (k == 1 && size <= LanePoints::kMaxPoints && queries >= 2 * kBlock) {
+      const auto busy_lanes =
+          static_cast<double>(queries) / static_cast<double>(ceil_div(queries, 64) * 64);
+      in_lanes = (5 + 0.8 * d + static_cast<double>(size) * 0.0105 * std::max(d, 2.5 + d / 2)) /
+                 busy_lanes;
+    }
     // What all the queries of a call share: its set-up, and reading or rounding the points.
-    const double shared = 500 + 4 * d + padded(size) * (0.1 + 0.02 * d);
-    const double ranking = std::max(more, 0.0) * (20 + 0.1 * d) + (k > 1 ? 100 : 0);
-    filtered = 30 + 0.4 * d + padded(size) * (0.025 + 0.006 * d) + ranking +
+    const double shared = 500 + 4 * d + padded(size) * (0.1 + 0.03 * d);
+    // Each doubling of the points brings about k more on the shortlist.
+    const auto doublings =
+        static_cast<double>(std::bit_width(static_cast<std::size_t>(size / (2 * k + 14))));
+    const double ranking = k > 1 ? 80 + more * (15 + 0.15 * d + 8 * doublings) : 0;
+    filtered = 50 + 1.2 * d + padded(size) * (0.045 + 0.007 * d) + ranking +
                shared / static_cast<double>(std::max<Size>(queries, 1));
   }
 
-  [[nodiscard]] bool prefers_double() const { return in_double < filtered; }
-  [[nodiscard]] double best() const { return std::min(in_double, filtered); }
+  [[nodiscard]] double best() const { return std::min({in_double, in_lanes, filtered}); }
 };
 
 }  // namespace quantree::brute

@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "brute/encode.cpp"
 #include <hwy/foreach_target.h>
 
+#include "brute/columns-inl.hpp"
 #include "brute/pairs-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -25,41 +26,6 @@ constexpr float kMaxFramed = 0x1p50F;
 /// The longest that a slab of integers may be before rounding, which adds at most 16. The product
 /// of two slabs is then below 2^31, by the Cauchy–Schwarz inequality.
 constexpr float kMaxSlabLength = 46'000;
-
-/// A vector of the coordinates of a row, in the frame.
-template <class T>
-HWY_INLINE Floats load_framed(const T* values, const double* centre, double scale) {
-  const Tag<double> tag;
-  const auto part = [&](Size j) HWY_ATTR {
-    const auto centred = hn::Sub(load_as_doubles(values + j), hn::LoadU(tag, centre + j));
-    return hn::DemoteTo(hn::Rebind<float, Tag<double>>(), hn::Mul(centred, hn::Set(tag, scale)));
-  };
-#if HWY_TARGET == HWY_SCALAR
-  return part(0);
-#else
-  return hn::Combine(Tag<float>(), part(kLanes<double>), part(0));
-#endif
-}
-
-/// Writes a vector for each coordinate of up to kRowLanes rows. It reads whole vectors, and so up
-/// to kRowLanes values past the last row.
-template <class T>
-HWY_INLINE void load_columns(const CodeFrame& frame, RowsOf<T> rows, float* columns) {
-  for (Size j = 0; j < rows.dim; j += kRowLanes) {
-    std::array<Floats, kRowLanes> square;
-    const T* values = rows.data + j;
-#pragma GCC unroll 16
-    for (Size i = 0; i < kRowLanes; ++i) {
-      square[i] = load_framed(values, &frame.centre[j], frame.scale);
-      values += i + 1 < rows.count ? rows.dim : 0;
-    }
-    transpose<float>(square);
-#pragma GCC unroll 16
-    for (Size i = 0; i < kRowLanes; ++i)
-      hn::Store(square[i], Tag<float>(), columns + (j + i) * kRowLanes);
-  }
-  hn::Store(hn::Zero(Tag<float>()), Tag<float>(), columns + rows.dim * kRowLanes);
-}
 
 /// The least step for each row with which no integer passes `max_code`, and no slab is too long. It
 /// is 0 for a row that is too long for float.
@@ -148,20 +114,17 @@ void pad(const Codes& codes, Code* integers, Size begin, Size end) {
 template <class T>
 void encode_all(const Codes& codes, const CodeFrame& frame, RowsOf<T> rows, Size first) {
   thread_local AlignedVector<float> kept_columns;
-  thread_local std::vector<T> last_rows;
-  float* columns = at_least(kept_columns, (rows.dim + kRowLanes + 1) * kRowLanes);
+  float* columns = at_least(kept_columns, room_for_columns(rows.dim));
   Size done = 0;
   for (; done < rows.count; done += kRowLanes) {
-    RowsOf<T> part = rows.slice(done, std::min(done + kRowLanes, rows.count));
-    if ((rows.count - done - part.count) * rows.dim < kRowLanes && rows.dim % kRowLanes != 0) {
-      std::ranges::copy(part.flat(), at_least(last_rows, (rows.dim + 1) * kRowLanes));
-      part.data = last_rows.data();
-    }
-    load_columns(frame, part, columns);
+    const Size count = std::min(kRowLanes, rows.count - done);
+    load_columns(frame, rows, done, columns);
+    // An odd dimension leaves the last pair half empty.
+    hn::Store(hn::Zero(Tag<float>()), Tag<float>(), columns + rows.dim * kRowLanes);
     if (codes.fine != nullptr) {
-      round_columns(columns, rows.dim, part.count, codes, codes.fine, first + done);
+      round_columns(columns, rows.dim, count, codes, codes.fine, first + done);
     } else {
-      round_columns(columns, rows.dim, part.count, codes, codes.coarse, first + done);
+      round_columns(columns, rows.dim, count, codes, codes.coarse, first + done);
     }
   }
   const Size end = first + ceil_div(rows.count, brute::kTileRows) * brute::kTileRows;

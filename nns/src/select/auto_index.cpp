@@ -22,12 +22,11 @@ struct AutoIndex::Route {
   // The lock guards the rest.
   selection::Timings timings{};
   Size seen_when_measured = 0;
-  Size seen_at_refit = 0;
   /// The last few queries before a review, if they came in small calls.
   std::vector<double> recent;
 
   void forget_measurements() {
-    for (selection::Timing& timing : timings) timing.is_measured = false;
+    for (selection::Timing& timing : timings) timing.basis = selection::Timing::Basis::guess;
     seen_when_measured = seen;
   }
 };
@@ -48,9 +47,7 @@ AutoIndex::AutoIndex(const SharedPoints& source, const IndexOptions& options)
   engines_.require(Candidate::brute, 0, 1);
 }
 
-AutoIndex::~AutoIndex() {
-  for (const std::atomic<Route*>& route : routes_) delete route.load();
-}
+AutoIndex::~AutoIndex() = default;
 
 std::string AutoIndex::name() const {
   return engines_.find(last_used_)->name();
@@ -63,11 +60,7 @@ AutoIndex::Route& AutoIndex::route_for(const Search& search, Size batch) const {
           ? 2 + std::min<Size>(4,
                                (std::bit_width(static_cast<std::uint64_t>(search.k() - 1)) + 1) / 2)
           : static_cast<Size>(search.goal == Search::Goal::counts);
-  std::atomic<Route*>& slot = routes_.at(2 * kind + (batch < kSmallCall ? 0 : 1));
-  Route* present = slot;
-  if (present != nullptr) return *present;
-  auto own = std::make_unique<Route>();
-  return slot.compare_exchange_strong(present, own.get()) ? *own.release() : *present;
+  return routes_.at(2 * kind + (batch < kSmallCall ? 0 : 1)).get();
 }
 
 void AutoIndex::review(Route& route, const Search& wanted, Size batch, Size coming,
@@ -81,11 +74,17 @@ void AutoIndex::review(Route& route, const Search& wanted, Size batch, Size comi
     route.forget_measurements();
   // Whoever makes a small call is likely to make more.
   coming = std::max({coming, seen, announced_ > 0 ? announced_ : kSmallCall});
+  for (const Candidate candidate : selection::kCandidates) {
+    const double refit = refit_times_[candidate] > 0 ? refit_times_[candidate]
+                                                     : guess_refit_time(candidate, size(), dim());
+    route.timings[candidate].upkeep =
+        refit * static_cast<double>(refits_) / static_cast<double>(seen);
+  }
   Candidate chosen{};
   const InterruptCheck suspended({});
   Threads::isolate([&] {
-    chosen = selection::BackendSelector(engines_, route.timings, wanted, batch, coming)
-                 .choose(threads, has_moved_);
+    chosen = selection::BackendSelector(engines_, route.timings, wanted, batch, coming, threads)
+                 .choose(refits_ > 0);
   });
   route.expected = route.timings[chosen].time;
   route.candidate = chosen;
@@ -193,33 +192,32 @@ bool AutoIndex::count(std::span<const double> queries, SearchProfile& profile) c
 bool AutoIndex::adapt(const Points& moved) {
   selection::ByCandidate<bool> is_used{};
   is_used[Candidate::brute] = true;
-  for (const Route* route : routes_) {
-    if (route != nullptr) is_used[route->candidate] = true;
+  for (const MadeOnce<Route>& slot : routes_) {
+    if (const Route* route = slot.find()) is_used[route->candidate] = true;
   }
-  selection::ByCandidate<double> refit_time{};
   for (const Candidate candidate : selection::kCandidates) {
-    if (engines_.find(candidate) == nullptr) continue;
+    double& known = refit_times_[candidate];
     const Stopwatch watch;
-    if (!is_used[candidate] || !IndexAccess::adapt(*engines_.find(candidate), moved)) {
+    if (!is_used[candidate]) {
       engines_.drop(candidate);
-      // It would have to be built anew for each move.
-      if (is_used[candidate]) refit_time[candidate] = guess_build_time(candidate, size(), dim());
+    } else if (IndexAccess::adapt(*engines_.find(candidate), moved)) {
+      // Whatever disturbs a refit slows it, so the quickest counts.
+      known = std::min(known > 0 ? known : kInfinity, 1e9 * watch.seconds());
+    } else {
+      engines_.drop(candidate);
+      known = guess_build_time(candidate, size(), dim());
     }
-    refit_time[candidate] += 1e9 * watch.seconds();
   }
-  for (Route* route : routes_) {
+  for (const MadeOnce<Route>& slot : routes_) {
+    Route* route = slot.find();
     if (route == nullptr) continue;
-    const Candidate candidate = route->candidate;
-    const Size queries = route->seen - std::exchange(route->seen_at_refit, route->seen);
-    const double upkeep = refit_time[candidate] / static_cast<double>(std::max<Size>(queries, 1));
-    // Whatever disturbs a refit slows it, so the quickest counts.
-    double& known = route->timings[candidate].upkeep;
-    known = known > 0 ? std::min(known, upkeep) : upkeep;
-    if (engines_.find(candidate) == nullptr) route->candidate = Candidate::brute;
-    if (engines_.find(candidate) == nullptr || !has_moved_) route->review_at = 0;
+    const bool is_lost = engines_.find(route->candidate) == nullptr;
+    if (is_lost) route->candidate = Candidate::brute;
+    // The second refit is the first that tells how often they come.
+    if (is_lost || refits_ == 1) route->review_at = 0;
   }
   if (engines_.find(last_used_) == nullptr) last_used_ = Candidate::brute;
-  has_moved_ = true;
+  ++refits_;
   return true;
 }
 

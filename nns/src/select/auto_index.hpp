@@ -11,6 +11,7 @@
 #include <mutex>
 
 #include "box/tree.hpp"
+#include "query/made_once.hpp"
 #include "select/backend_selector.hpp"
 
 namespace quantree {
@@ -49,11 +50,12 @@ class AutoIndex final : public PlannedIndex {
   /// The queries that the caller announced, or 0.
   Size announced_;
   int threads_;
-  bool has_moved_ = false;
+  Size refits_ = 0;
+  /// In nanoseconds, or 0 for a candidate that has not been refitted.
+  selection::ByCandidate<double> refit_times_{};
   mutable std::mutex mutex_;
   mutable selection::Engines engines_;
-  /// Each is made at its first use.
-  mutable std::array<std::atomic<Route*>, kRoutes> routes_{};
+  std::array<MadeOnce<Route>, kRoutes> routes_;
   mutable std::atomic<selection::Candidate> last_used_ = selection::Candidate::brute;
 };
 

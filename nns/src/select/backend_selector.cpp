@@ -1,67 +1,56 @@
 #include "select/backend_selector.hpp"
 
-#include <optional>
-
 #include "quantree/core/error.hpp"
+#include "threads.hpp"
 
 namespace quantree::selection {
 namespace {
 
-/// A guess may be out by this factor.
+/// A guess or a forecast may be out by this factor.
 constexpr double kDoubt = 3;
 /// A trial may take this share of the time that the coming queries will.
-constexpr double kTrialShare = 0.02;
+constexpr double kTrialShare = 0.015;
 /// Queries that take fewer nanoseconds than this in all are over before a trial could help them.
-constexpr double kTooBriefToTime = 300'000;
-/// A tree that no pilot vouches for is built only if the queries would take this many times as
+constexpr double kTooBriefToTime = 500'000;
+/// A pilot, or a tree that may prove useless, is built only if the queries take so many times as
 /// long.
-constexpr double kBlindMargin = 8;
+constexpr double kGamble = 12;
 
 }  // namespace
 
 BackendSelector::BackendSelector(Engines& engines, Timings& timings, const Search& wanted,
-                                 Size batch, Size coming)
+                                 Size batch, Size coming, int threads)
     : engines_(engines),
       timings_(timings),
       workload_{engines.points().size(), engines.points().dim(), wanted.k(), batch},
       trials_(wanted, batch),
-      coming_(static_cast<double>(coming)) {
+      coming_(static_cast<double>(coming)),
+      threads_(Threads(threads).count()) {
   for (const Candidate candidate : kCandidates) {
-    if (!timings_[candidate].is_measured && suits(candidate, workload_))
+    if (!timings_[candidate].is_measured() && suits(candidate, workload_))
       timings_[candidate].time = guess_query_time(candidate, workload_);
   }
 }
 
-Candidate BackendSelector::choose(int threads, bool moving) {
-  while (true) {
-    std::optional<Candidate> best;
-    double best_profit = 0;
-    for (const Candidate candidate : kCandidates) {
-      // The first refit would undo the tuning.
-      if (!suits(candidate, workload_) || is_open(candidate) ||
-          (moving && candidate == Candidate::tuned_qtree))
-        continue;
-      if (const double profit = profit_of(candidate); profit > best_profit)
-        std::tie(best, best_profit) = std::pair(candidate, profit);
-    }
-    if (!best) break;
+Candidate BackendSelector::choose(bool moving) {
+  while (const std::optional<Candidate> best = best_buy(moving)) {
     try {
-      engines_.require(*best, static_cast<Size>(coming_), threads);
-      timings_[*best].is_measured = false;
+      engines_.require(*best, static_cast<Size>(coming_), threads_);
+      timings_[*best].basis = Timing::Basis::guess;
     } catch (const std::bad_alloc&) {
-      timings_[*best] = {kInfinity, true};  // The scan can answer alone, so this is no error.
+      timings_[*best].build = kInfinity;  // The scan can answer alone, so this is no error.
     } catch (const InputError&) {
-      timings_[*best] = {kInfinity, true};
+      timings_[*best].build = kInfinity;
     }
+    if (workload_.dim > kFewDims) measure_close_rivals();
   }
   measure_close_rivals();
   return fastest();
 }
 
-/// The scan needs no build, so it is always open.
+/// Whether the candidate is built, and suits the queries.
 bool BackendSelector::is_open(Candidate candidate) const {
-  return candidate == Candidate::brute ||
-         (engines_.find(candidate) != nullptr && suits(candidate, workload_));
+  return engines_.find(candidate) != nullptr && suits(candidate, workload_);
 }
 
 Candidate BackendSelector::fastest() const {
@@ -70,84 +59,117 @@ Candidate BackendSelector::fastest() const {
   });
 }
 
+double BackendSelector::present_cost() const {
+  return coming_ * timings_[fastest()].total();
+}
+
+double BackendSelector::build_time(Candidate candidate) const {
+  return std::max(timings_[candidate].build,
+                  guess_build_time(candidate, workload_.size, workload_.dim));
+}
+
+/// Trials run on one thread, while the others wait.
 double BackendSelector::trial_budget() const {
-  return kTrialShare * coming_ * timings_[fastest()].total();
+  return kTrialShare * present_cost() / threads_;
 }
 
-double BackendSelector::profit_of(Candidate candidate) {
-  const double cost = guess_build_time(candidate, workload_.size, workload_.dim);
-  const auto present = [&] { return coming_ * timings_[fastest()].total(); };
-  const auto profit = [&] { return present() - coming_ * timings_[candidate].total() - cost; };
+std::optional<Candidate> BackendSelector::best_buy(bool moving) {
+  std::optional<Candidate> best;
+  double least = kInfinity;
+  for (const Candidate candidate : kCandidates) {
+    // The first refit would undo the tuning.
+    if (!suits(candidate, workload_) || is_open(candidate) ||
+        (moving && candidate == Candidate::tuned_qtree))
+      continue;
+    const double cost = cost_with(candidate, least);
+    if (cost < std::min(least, present_cost())) std::tie(best, least) = std::pair(candidate, cost);
+    // In few dimensions the others are judged by the box tree, so that comes first.
+    if (best && workload_.dim <= kFewDims && *best == Candidate::box) break;
+  }
+  return best;
+}
+
+/// The time to build a candidate and to answer the coming queries. It measures nothing that could
+/// not bring this below both `to_beat` and the present cost.
+double BackendSelector::cost_with(Candidate candidate, double to_beat) {
+  const double best_case = build_time(candidate) + coming_ * best_case_time(candidate, workload_);
   const bool is_sure = candidate == Candidate::box && workload_.dim <= kFewDims;
-  if (is_sure && profit() > cost / 2) return profit();
-  // The box tree comes first where it is sure to pay, and the others must then beat that.
-  if (!is_sure && workload_.dim <= kFewDims && !is_open(Candidate::box) &&
-      profit_of(Candidate::box) > 0)
-    return -1;
-  if (!timings_[fastest()].is_measured) {
-    if (kDoubt * present() < cost) return -1;
-    measure(fastest());
-  }
-  if (present() < cost) return -1;
-  if (!is_sure && !timings_[candidate].is_measured) forecast(candidate);
-  return profit();
+  if (best_case >= to_beat || (is_sure && 1.5 * best_case < present_cost())) return best_case;
+  if (!timings_[fastest()].is_measured() && best_case < kDoubt * present_cost()) measure(fastest());
+  if (is_sure || best_case >= present_cost()) return best_case;
+  const double time = forecast(candidate, std::min(to_beat, present_cost()));
+  return build_time(candidate) + coming_ * (time + timings_[candidate].upkeep);
 }
 
-/// Estimates the time of a tree that has not been built.
-void BackendSelector::forecast(Candidate candidate) {
-  Timing& timing = timings_[candidate];
-  const Timing& box = timings_[Candidate::box];
+/// Estimates the time of a query on a tree that has not been built.
+double BackendSelector::forecast(Candidate candidate, double to_beat) {
+  // Tuning makes a qtree about a fifth faster, and a gamble is taken to gain as much.
+  constexpr double kModestGain = 0.8;
+  const auto can_gamble = [&](double cost) { return kGamble * cost * threads_ < to_beat; };
   const double present = timings_[fastest()].total();
-  const double cost = guess_build_time(candidate, workload_.size, workload_.dim);
-  if (is_qtree(candidate) && (box.is_measured || is_open(Candidate::box))) {
+  Timing& timing = timings_[candidate];
+  if (timing.basis == Timing::Basis::trial) return timing.time;
+
+  if (is_qtree(candidate) && is_open(Candidate::quick_qtree) && workload_.dim > 3)
+    return timing.time = kModestGain * measured_time(Candidate::quick_qtree);
+  if (is_qtree(candidate) && (is_open(Candidate::box) || timings_[Candidate::box].is_measured())) {
     // The data are about as much harder than Gaussian ones for one tree as for the other.
-    if (!box.is_measured) measure(Candidate::box);
-    timing.time = guess_query_time(candidate, workload_) * box.time /
+    timing.time = guess_query_time(candidate, workload_) * measured_time(Candidate::box) /
                   guess_query_time(Candidate::box, workload_);
-  } else if (workload_.size >= Trials::kMinForPilot) {
-    const double pilot_cost = guess_build_time(
-        candidate, std::max(workload_.size / 16, Trials::kMinForPilot / 4), workload_.dim);
-    if (kBlindMargin * pilot_cost > coming_ * present) {
-      timing.time = present;
-      return;
-    }
-    timing.time = trials_.tree_time(candidate, engines_.points(), trial_budget());
-    timing.is_measured = true;
-  } else {
-    timing.time = coming_ * present > kBlindMargin * cost ? std::min(timing.time, 0.8 * present)
-                  : candidate == Candidate::projected     ? present
-                                                          : timing.time;
+  } else if (workload_.size < Trials::kMinForPilot) {
+    const bool has_a_chance =
+        candidate != Candidate::tuned_qtree && 2 * best_case_time(candidate, workload_) < present;
+    if (has_a_chance && can_gamble(build_time(candidate)))
+      return std::min(timing.time, kModestGain * present);
+    return candidate == Candidate::projected ? present : timing.time;
+  } else if (!timing.is_measured()) {
+    const Size rows = Trials::pilot_size(workload_.size);
+    if (candidate == Candidate::tuned_qtree ||
+        !can_gamble(guess_build_time(candidate, rows, workload_.dim)))
+      return kInfinity;
+    const Forecast found = trials_.tree_time(candidate, engines_.points(), trial_budget());
+    timing = {found.query_time, Timing::Basis::pilot, found.build_time, timing.upkeep};
   }
+  // A forecast that falls a little short is put to the test, if the build is cheap enough.
+  const bool is_in_doubt = timing.time < 2 * present && candidate != Candidate::tuned_qtree;
+  return is_in_doubt && can_gamble(build_time(candidate))
+             ? std::min(timing.time, kModestGain * present)
+             : timing.time;
+}
+
+double BackendSelector::measured_time(Candidate candidate) {
+  if (!timings_[candidate].is_measured()) measure(candidate);
+  return timings_[candidate].time;
 }
 
 void BackendSelector::measure(Candidate candidate) {
   // A scan reaches its speed only on a batch of this many queries.
   constexpr double kFullBatch = 256;
+  if (present_cost() < kTooBriefToTime) return;
   Timing& timing = timings_[candidate];
   const double budget = trial_budget();
-  if (budget < kTrialShare * kTooBriefToTime) return;
-  if (candidate == Candidate::brute && workload_.size >= 2 * Trials::kMinForPilot &&
+  if (candidate == Candidate::brute && workload_.size >= Trials::kMinForPilot &&
       budget < kFullBatch * timing.time) {
     timing.time = trials_.scan_time(engines_.points());
   } else {
-    timing.time = trials_.time(engines_.require(candidate, 0, 1), timing.time, budget);
+    timing.time = trials_.time(*engines_.find(candidate), timing.time, budget);
   }
-  timing.is_measured = true;
+  timing.basis = Timing::Basis::trial;
 }
 
-/// A tree in many dimensions may be far faster than its guess, so it is always a rival.
+/// A tree in many dimensions may be far from its guess, so it is always a rival.
 void BackendSelector::measure_close_rivals() {
   for (const Candidate candidate : kCandidates) {
     if (candidate == Candidate::brute || !is_open(candidate)) continue;
-    if (workload_.dim > kFewDims && !timings_[candidate].is_measured) measure(candidate);
+    if (workload_.dim > kFewDims && !timings_[candidate].is_measured()) measure(candidate);
   }
   const Candidate leader = fastest();
   for (const Candidate candidate : kCandidates) {
     if (candidate == leader || !is_open(candidate) ||
         timings_[candidate].total() > kDoubt * timings_[leader].total())
       continue;
-    if (!timings_[leader].is_measured) measure(leader);
-    if (!timings_[candidate].is_measured) measure(candidate);
+    if (!timings_[leader].is_measured()) measure(leader);
+    if (!timings_[candidate].is_measured()) measure(candidate);
   }
 }
 

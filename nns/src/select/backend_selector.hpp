@@ -9,6 +9,8 @@
 // The times start as guesses. Whenever a decision hangs on one, it is measured first: by a trial if
 // the candidate is built, and otherwise by a pilot on a sample of the points (trials.hpp).
 
+#include <optional>
+
 #include "select/engines.hpp"
 #include "select/trials.hpp"
 
@@ -16,11 +18,16 @@ namespace quantree::selection {
 
 /// What is known of a candidate's time for one query, in nanoseconds.
 struct Timing {
+  enum class Basis : std::uint8_t { guess, pilot, trial };
+
   double time = 0;
-  bool is_measured = false;
+  Basis basis = Basis::guess;
+  /// The time of its build, if a pilot has measured that.
+  double build = 0;
   /// What refitting it to moving points adds.
   double upkeep = 0;
 
+  [[nodiscard]] bool is_measured() const { return basis != Basis::guess; }
   [[nodiscard]] double total() const { return time + upkeep; }
 };
 using Timings = ByCandidate<Timing>;
@@ -29,20 +36,25 @@ using Timings = ByCandidate<Timing>;
 class BackendSelector {
  public:
   /// `wanted` holds queries like those to come, of which there will be about `coming`, `batch` at a
-  /// time.
-  BackendSelector(Engines& engines, Timings& timings, const Search& wanted, Size batch,
-                  Size coming);
+  /// time. They and the builds run on so many threads.
+  BackendSelector(Engines& engines, Timings& timings, const Search& wanted, Size batch, Size coming,
+                  int threads);
 
-  /// Builds what is worth building on so many threads, and returns the fastest candidate that is
-  /// built. `moving` says that the points are being refitted.
-  Candidate choose(int threads, bool moving);
+  /// Builds what is worth building, and returns the fastest candidate that is built. `moving` says
+  /// that the points are being refitted.
+  Candidate choose(bool moving);
 
  private:
   [[nodiscard]] bool is_open(Candidate candidate) const;
   [[nodiscard]] Candidate fastest() const;
-  /// What is saved by building a candidate now. It is negative if the build would not pay.
-  double profit_of(Candidate candidate);
-  void forecast(Candidate candidate);
+  /// The time of the coming queries on the fastest candidate that is built.
+  [[nodiscard]] double present_cost() const;
+  [[nodiscard]] double build_time(Candidate candidate) const;
+  /// The candidate with which the coming queries would be done soonest, if that is not built yet.
+  std::optional<Candidate> best_buy(bool moving);
+  double cost_with(Candidate candidate, double to_beat);
+  double forecast(Candidate candidate, double to_beat);
+  double measured_time(Candidate candidate);
   void measure(Candidate candidate);
   void measure_close_rivals();
   [[nodiscard]] double trial_budget() const;
@@ -52,6 +64,7 @@ class BackendSelector {
   Workload workload_;
   Trials trials_;
   double coming_;
+  int threads_;
 };
 
 }  // namespace quantree::selection

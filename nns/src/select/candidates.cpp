@@ -77,7 +77,7 @@ double guess_build_time(Candidate candidate, Size size, Size dim) {
     case Candidate::brute:
       return 0;
     case Candidate::box:
-      return 1500 + out_of_cache * n * (6 + 5 * d);
+      return 1500 + out_of_cache * n * (6 + 6 * d);
     case Candidate::projected:
       return 10'000 + 2500 * d + n * (60 + 0.5 * d);
     case Candidate::quick_qtree:
@@ -88,14 +88,29 @@ double guess_build_time(Candidate candidate, Size size, Size dim) {
   return kInfinity;
 }
 
+double guess_refit_time(Candidate candidate, Size size, Size dim) {
+  // The backend "projected" cannot be refitted, and must be built anew.
+  if (candidate == Candidate::projected) return guess_build_time(candidate, size, dim);
+  return is_qtree(candidate) ? guess_build_time(Candidate::quick_qtree, size, dim) / 20
+                             : guess_build_time(candidate, size, dim) / 3;
+}
+
 double guess_query_time(Candidate candidate, const Workload& workload) {
   const auto [size, dim, k, batch] = workload;
   if (candidate == Candidate::brute) return brute::QueryTimes(size, dim, batch, k).best();
-  // This is the time on points of low true dimension, since no other points suit it.
-  if (candidate == Candidate::projected)
-    return box_time({size, 4, k + 8, batch}) + 0.1 * static_cast<double>(dim * (k + 24));
+  // No other points suit it.
+  if (candidate == Candidate::projected) return best_case_time(candidate, workload);
   if (candidate == Candidate::box) return box_time(workload);
   return box_time(workload) / lead_of_qtree(candidate == Candidate::tuned_qtree, workload);
+}
+
+double best_case_time(Candidate candidate, const Workload& workload) {
+  const auto [size, dim, k, batch] = workload;
+  if (dim <= kFewDims) return guess_query_time(candidate, workload);
+  const auto d = static_cast<double>(dim);
+  const double walk = box_time({size, kFewDims, k, batch});
+  if (candidate == Candidate::projected) return 2 * walk + d * (4 + 0.3 * static_cast<double>(k));
+  return is_qtree(candidate) ? 0.1 * walk * std::sqrt(d) + 4 * d : 0.25 * walk * d;
 }
 
 }  // namespace quantree::selection

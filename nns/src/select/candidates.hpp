@@ -55,8 +55,12 @@ std::unique_ptr<Index> build(Candidate candidate, const SharedPoints& points, In
                              Size queries);
 
 double guess_build_time(Candidate candidate, Size size, Size dim);
+double guess_refit_time(Candidate candidate, Size size, Size dim);
 
 /// The time of one query.
 double guess_query_time(Candidate candidate, const Workload& workload);
+
+/// The same for a tree on the easiest points, which lie near a space of few dimensions.
+double best_case_time(Candidate candidate, const Workload& workload);
 
 }  // namespace quantree::selection

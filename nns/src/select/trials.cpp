@@ -55,13 +55,23 @@ double Trials::time_once(const Index& index, Size k, Size count, Size round) con
 // spends the budget. Whatever disturbs a round slows it, so the faster one counts.
 double Trials::time(const Index& index, double expected, double budget) const {
   constexpr double kMaxSample = 4096;
-  const double least = batch_ < kSmallCall ? 1 : 8;
-  const auto sample_for = [&](double share, double each) {
-    return static_cast<Size>(std::clamp(share * budget / each, least, kMaxSample));
-  };
+  constexpr Size kThin = 64;
+  // Quick queries are timed in whole packets, or the set-up of a call would swamp them.
+  constexpr double kQuick = 400;
+  constexpr Size kPacket = 64;
+  const Size least = batch_ < kSmallCall ? 1 : expected < kQuick ? kPacket : 8;
   const Size k = std::min(wanted_.k(), index.size());
-  const double first = time_once(index, k, std::min<Size>(sample_for(0.25, expected), 64), 0);
-  return std::min(first, time_once(index, k, sample_for(0.75, std::min(first, 4 * expected)), 1));
+  const double first = time_once(index, k, least, 0);
+  // The first round may have paid for a set-up, so it is trusted only in part.
+  const auto affordable =
+      static_cast<Size>(std::min(budget / std::max(expected, first / 2), kMaxSample));
+  const Size sample =
+      std::max(least, affordable < kPacket ? affordable : affordable / kPacket * kPacket);
+  const double cold = std::min(first, time_once(index, k, sample, 1));
+  // The queries of a large batch find much of what they read in the cache, left there by their
+  // neighbours. A thin sample finds none of it, and one that is repeated finds all.
+  if (wanted_.batch == 0 || sample * kThin > batch_ || sample > 4 * kPacket) return cold;
+  return std::sqrt(cold * std::min(cold, time_once(index, k, least, 0)));
 }
 
 // The sample has as large a share of the points that the filter cannot rule out. So the ratio of
@@ -69,7 +79,7 @@ double Trials::time(const Index& index, double expected, double budget) const {
 double Trials::scan_time(const PointStore& points) const {
   constexpr Size kQueries = 32;
   const Size dim = points.dim();
-  const Size rows = std::clamp<Size>((Size{1} << 16) / dim, 512, kMinForPilot);
+  const Size rows = std::min(points.size() / 2, std::clamp<Size>((Size{1} << 16) / dim, 256, 4096));
   const Size k = ceil_div(wanted_.k() * rows, points.size());
   const auto pilot = build(Candidate::brute, points.sample(rows), {.threads = 1}, 0);
   const double time =
@@ -79,22 +89,24 @@ double Trials::scan_time(const PointStore& points) const {
          guess_query_time(Candidate::brute, {points.size(), dim, wanted_.k(), batch_});
 }
 
-// A tree's time grows as a power of its points. The exponent is 1 for a tree that reads them all,
-// and falls with the share f that it reads. On Gaussian points it is about f^0.35.
-double Trials::tree_time(Candidate candidate, const PointStore& points, double budget) const {
-  constexpr Size kProbes = 8;
-  const Size rows = std::max(points.size() / 16, kMinForPilot / 4);
-  const auto pilot = build(candidate, points.sample(rows), {.threads = 1}, 0);
-  const std::vector<double> probes = draw(kProbes, 0);
-  SearchProfile profile;
-  if (probes.empty()) return kInfinity;
-  IndexAccess::count(*pilot, rows_of(probes, points.dim()), profile);
-  const double share = static_cast<double>(profile.distances * points.dim()) /
-                       static_cast<double>(std::ssize(probes) * rows);
-  const double growth = std::pow(static_cast<double>(points.size()) / static_cast<double>(rows),
-                                 std::pow(std::min(share, 1.0), 0.35));
-  const double guess = guess_query_time(Candidate::box, {rows, points.dim(), wanted_.k(), batch_});
-  return growth * time(*pilot, guess, budget);
+// A query of a tree has a part that hardly depends on the number of points, and is at most its time
+// in the best case. The rest goes on reading points. It grows in proportion to them if the tree
+// cannot tell their distances apart, and otherwise more slowly, though with more cache misses.
+Forecast Trials::tree_time(Candidate candidate, const PointStore& points, double budget) const {
+  constexpr double kExponent = 0.8;
+  constexpr double kCacheMisses = 1.25;
+  const Size rows = pilot_size(points.size());
+  const double ratio = static_cast<double>(points.size()) / static_cast<double>(rows);
+  const SharedPoints sample = points.sample(rows);
+  const Stopwatch watch;
+  const auto pilot = build(candidate, sample, {.threads = 1}, 0);
+  const double set_up = guess_build_time(candidate, 0, points.dim());
+  const double build_time = std::max(1e9 * watch.seconds() - 2 * set_up, 0.0);
+  const double best_case = best_case_time(candidate, {rows, points.dim(), wanted_.k(), batch_});
+  const double each = time(*pilot, best_case, budget / 2);
+  const double fixed = std::min(each, 2 * best_case);
+  return {kCacheMisses * fixed + (each - fixed) * std::pow(ratio, kExponent),
+          set_up + kCacheMisses * ratio * build_time};
 }
 
 }  // namespace quantree::selection

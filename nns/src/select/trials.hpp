@@ -8,6 +8,12 @@
 
 namespace quantree::selection {
 
+/// What a pilot foretells of a tree: the time of a query, and that of the build.
+struct Forecast {
+  double query_time;
+  double build_time;
+};
+
 class Trials {
  public:
   /// The queries of `wanted` are those to draw from. They come `batch` at a time.
@@ -21,11 +27,12 @@ class Trials {
 
   /// Estimates the time of a tree that has not been built, from a pilot: a tree of the same kind
   /// over a sample of the points.
-  [[nodiscard]] double tree_time(Candidate candidate, const PointStore& points,
-                                 double budget) const;
+  [[nodiscard]] Forecast tree_time(Candidate candidate, const PointStore& points,
+                                   double budget) const;
 
   /// Smaller tables give no useful pilot.
   static constexpr Size kMinForPilot = 2048;
+  static constexpr Size pilot_size(Size points) { return std::max(points / 16, kMinForPilot / 8); }
 
  private:
   /// Up to `count` of the queries. Each `round` draws others, if there are enough.

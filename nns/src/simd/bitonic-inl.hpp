@@ -46,15 +46,11 @@ class Bitonic {
  private:
   Bitonic(std::int32_t* keys, Size vectors) : keys_(keys), vectors_(vectors) {}
 
-  [[nodiscard]] HWY_INLINE Size count() const {
-    return dim_or<Fixed>(vectors_);
-  }
+  [[nodiscard]] HWY_INLINE Size count() const { return dim_or<Fixed>(vectors_); }
   [[nodiscard]] HWY_INLINE Keys get(Size v) const {
     return hn::Load(KeyTag(), keys_ + v * kKeyLanes);
   }
-  HWY_INLINE void put(Size v, Keys keys) const {
-    hn::Store(keys, KeyTag(), keys_ + v * kKeyLanes);
-  }
+  HWY_INLINE void put(Size v, Keys keys) const { hn::Store(keys, KeyTag(), keys_ + v * kKeyLanes); }
 
   /// One stage of the network: a compare-exchange of each vector v whose number lacks `bit` with
   /// vector v ^ `flips`. Vector v gets the smaller keys.

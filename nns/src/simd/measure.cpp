@@ -56,9 +56,13 @@ void measure_all(Rows queries, RowsOf<T> points, std::span<const RowPair> pairs,
                  double* distances) {
   const Size count = std::ssize(pairs);
   if (points.dim < kLanes<double>) {
-    for (Size i = 0; i < count; ++i)
-      distances[i] = squared_distance(queries[pairs[i].query], points[pairs[i].point], points.dim);
-    return;
+    return with_fixed_dim<kLanes<double> - 1>(points.dim, [&]<Size D>(FixedDim<D>) {
+      const Size dim = dim_or<D>(points.dim);
+      for (Size i = 0; i < count; ++i) {
+        distances[i] = squared_distance(queries.data + pairs[i].query * dim,
+                                        points.data + pairs[i].point * dim, dim);
+      }
+    });
   }
   for (Size i = 0; i < count; i += kLanes<double>) {
     measure_in_lanes(queries, points, pairs.subspan(i, std::min(kLanes<double>, count - i)),

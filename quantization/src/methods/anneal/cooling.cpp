@@ -1,6 +1,46 @@
 #include "methods/anneal/cooling.hpp"
 
+#include "fixed_dim.hpp"
+
 namespace quantree {
+namespace {
+
+template <Size D>
+void slide_window(const double* __restrict row, Size count, const Symmetry& law,
+                  double* __restrict draws) {
+  const Size dim = dim_or<D>(law.centre.size());
+  const double* centre = law.centre.data();
+  for (Size i = 0; i < count; ++i) {
+    for (Size j = 0; j < dim; ++j) draws[i * dim + j] = centre[j] + law.deviation * row[i + j];
+  }
+}
+
+}  // namespace
+
+// The coordinates of a round Gaussian are independent and alike, so any `dim` consecutive ones of a
+// long row make a draw. Sliding such a window along the row costs one normal variate for a draw,
+// and not `dim`. Overlapping draws fall in cells that are far apart, so the sums of each cell are
+// as noisy as with independent ones.
+Stream training_draws(const Source& source, Size samples, std::uint64_t seed) {
+  const auto* gaussian = dynamic_cast<const Gaussian*>(&source);
+  std::optional<Symmetry> symmetry = gaussian != nullptr ? source.offered_symmetry() : std::nullopt;
+  if (!symmetry || !(symmetry->deviation > 0) || source.dim() <= 2)
+    return random_draws(source, samples, seed);
+  return {samples, [samples, seed, law = std::move(*symmetry)](Size number, Block& block) {
+            static const Gaussian standard(1);
+            const Size dim = law.centre.size();
+            const Size count = std::min(kBlockSize, samples - number * kBlockSize);
+            block.storage.resize(count * dim + count + dim - 1);
+            double* draws = block.storage.data();
+            double* row = draws + count * dim;
+            Random random(seed, number);
+            standard.sample(random, span_of(row, count + dim - 1));
+            with_fixed_dim<10>(
+                dim, [&]<Size D>(FixedDim<D>) { slide_window<D>(row, count, law, draws); });
+            block.points = {draws, count, dim};
+            block.weights = nullptr;
+          }};
+}
 
 Size count_batches(const Stage& stage, Size size) {
   // Smaller batches would spend too long on refitting the index and on starting threads.
@@ -49,7 +89,7 @@ double learn_from(const Stream& batch, double step, const UpdateRule& update, co
 void cool(const Problem& problem, const StageIteration& iteration, IterationState& now) {
   const CyclicGroup group(problem.source.dim(), iteration.stage.order);
   now.distortion = learn_from(
-      random_draws(problem.source, iteration.samples(), iteration.seed), iteration.first_step(),
+      training_draws(problem.source, iteration.samples(), iteration.seed), iteration.first_step(),
       problem.update, Orbits::filling(group, now.points.rows()), problem.assigner, now.points);
 }
 

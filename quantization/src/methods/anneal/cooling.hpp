@@ -27,6 +27,9 @@ inline double ideal_batch(Size points, Size order, double step) {
          (static_cast<double>(order) * std::min(1.0, 2 * step));
 }
 
+/// Random draws to learn from. Each follows the law, but they need not be independent.
+Stream training_draws(const Source& source, Size samples, std::uint64_t seed);
+
 /// How many batches a stage of cooling takes, on a grid of this size.
 Size count_batches(const Stage& stage, Size size);
 

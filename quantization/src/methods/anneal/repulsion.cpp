@@ -32,7 +32,9 @@ constexpr double kTimeStep = 0.6;
 constexpr double kMomentum = 0.94;
 
 /// The moving particles, one for the first vector of each orbit. Each stays on its sphere and gets
-/// random kicks that set the temperature. The other vectors of its orbit follow by symmetry.
+/// random kicks that set the temperature. The other vectors of its orbit follow by symmetry. D
+/// is the dimension if it is known at compile time, and otherwise 0.
+template <Size D>
 class Particles {
  public:
   Particles(const Orbits& orbits, Points& vectors, double distortion)
@@ -62,21 +64,21 @@ class Particles {
   /// Computes the forces, and returns the mean energy of a point.
   double compute_forces() {
     for (Size k = 0; k < vectors_.rows(); ++k) {
-      for (Size j = 0; j < dim_; ++j)
-        sources_[k * (dim_ + 2) + j] = static_cast<float>(vectors_(k, j));
+      for (Size j = 0; j < dim(); ++j)
+        sources_[k * (dim() + 2) + j] = static_cast<float>(vectors_.data()[k * dim() + j]);
     }
     const double scale = 2 * stiffness_ / kPower;
     for (Size i = 0; i < count(); ++i) {
-      for (Size j = 0; j < dim_; ++j)
+      for (Size j = 0; j < dim(); ++j)
         probes_[place(i, j)] = static_cast<float>(scale * vectors_(particles_[i].first, j));
     }
-    PairForces{dim_, probes_.data(), count(), sources_.data(), vectors_.rows(), sums_.data()}
+    PairForces{dim(), probes_.data(), count(), sources_.data(), vectors_.rows(), sums_.data()}
         .compute();
     double energy = 0;
     for (Size i = 0; i < count(); ++i) {
       const double weight = particles_[i].weight;
       energy +=
-          static_cast<double>(orbits_.lengths[i]) * weight * (sums_[place(i, dim_)] - weight) / 2;
+          static_cast<double>(orbits_.lengths[i]) * weight * (sums_[place(i, dim())] - weight) / 2;
     }
     return energy / static_cast<double>(vectors_.rows());
   }
@@ -85,8 +87,9 @@ class Particles {
   /// itself.
   void move(double energy, double temperature, double momentum, Random& random) {
     const double time_step =
-        kTimeStep / (4 * stiffness_ * std::sqrt(energy * distortion_ / static_cast<double>(dim_)));
+        kTimeStep / (4 * stiffness_ * std::sqrt(energy * distortion_ / static_cast<double>(dim())));
     const CyclicGroup& group = orbits_.group;
+    Random local = random;  // Its state can then stay in registers.
     for (Size i = 0; i < count(); ++i) {
       const auto [first, squared, weight] = particles_[i];
       if (squared < 1e-12) continue;
@@ -98,17 +101,18 @@ class Particles {
                     static_cast<double>(group.order()) / static_cast<double>(length));
       double* x = &vectors_(first, 0);
       double* v = &velocities_(i, 0);
-      for (Size j = 0; j < dim_; ++j) {
+      for (Size j = 0; j < dim(); ++j) {
         v[j] = momentum * v[j] - 2 * time_step * stiffness_ * weight * sums_[place(i, j)] +
-               kick * (random.uniform() - 0.5);
+               kick * (local.uniform() - 0.5);
       }
-      group.confine(v, length);
+      if (length < group.order()) group.confine(v, length);
       const double outwards = dot(x, v) / squared;
-      for (Size j = 0; j < dim_; ++j) x[j] += time_step * (v[j] -= outwards * x[j]);
+      for (Size j = 0; j < dim(); ++j) x[j] += time_step * (v[j] -= outwards * x[j]);
       const double back = std::sqrt(squared / dot(x, x));
-      for (Size j = 0; j < dim_; ++j) x[j] *= back;
-      for (Size k = 1; k < length; ++k) group.turn(x, k, x + k * dim_);
+      for (Size j = 0; j < dim(); ++j) x[j] *= back;
+      for (Size k = 1; k < length; ++k) group.turn<D>(x, k, x + k * dim());
     }
+    random = local;
   }
 
  private:
@@ -118,14 +122,15 @@ class Particles {
     double weight;
   };
 
+  [[nodiscard]] Size dim() const { return dim_or<D>(dim_); }
   [[nodiscard]] Size count() const { return std::ssize(orbits_.lengths); }
   /// The index of entry `j` of particle `i` in the blocked layout of PairForces.
   [[nodiscard]] Size place(Size i, Size j) const {
-    return (i / kProbes * (dim_ + 1) + j) * kProbes + i % kProbes;
+    return (i / kProbes * (dim() + 1) + j) * kProbes + i % kProbes;
   }
   [[nodiscard]] double dot(const double* a, const double* b) const {
     double sum = 0;
-    for (Size j = 0; j < dim_; ++j) sum += a[j] * b[j];
+    for (Size j = 0; j < dim(); ++j) sum += a[j] * b[j];
     return sum;
   }
 
@@ -141,9 +146,9 @@ class Particles {
   Points velocities_;
 };
 
-}  // namespace
-
-void repel(const Repulsion& repulsion, const Orbits& orbits, Random& random, Points& vectors) {
+template <Size D>
+void anneal_particles(const Repulsion& repulsion, const Orbits& orbits, Random& random,
+                      Points& vectors) {
   // Convert the budget from draws to steps. A draw takes as long as `pairs_per_draw` pairs, and
   // each particle costs a little more than its own pairs.
   const Size pairs_per_draw = 150 + std::min<Size>(vectors.rows(), 1000) / 4;
@@ -153,7 +158,7 @@ void repel(const Repulsion& repulsion, const Orbits& orbits, Random& random, Poi
   // A candidate without symmetry is usually a lattice, which must lose its defects without melting,
   // so it starts cooler.
   const double heat = repulsion.first_temperature * (orbits.group.order() == 1 ? 0.9 : 1);
-  Particles particles(orbits, vectors, repulsion.distortion);
+  Particles<D> particles(orbits, vectors, repulsion.distortion);
   for (Size step = 0; step < steps; ++step) {
     const double energy = particles.compute_forces();
     // Stop if the energy is too small for a float to resolve, or out of its range.
@@ -163,6 +168,15 @@ void repel(const Repulsion& repulsion, const Orbits& orbits, Random& random, Poi
         heat * std::pow(repulsion.last_temperature / repulsion.first_temperature, time);
     particles.move(energy, temperature, step == 0 ? 0 : kMomentum, random);
   }
+}
+
+}  // namespace
+
+void repel(const Repulsion& repulsion, const Orbits& orbits, Random& random, Points& vectors) {
+  // Repulsion starts at five dimensions.
+  with_fixed_dim<10>(vectors.cols(), [&]<Size D>(FixedDim<D>) {
+    anneal_particles<(D >= 5 ? D : 0)>(repulsion, orbits, random, vectors);
+  });
 }
 
 }  // namespace quantree

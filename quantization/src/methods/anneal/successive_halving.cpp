@@ -114,7 +114,7 @@ void SuccessiveHalving::cool(Size samples, double first, double last, std::uint6
           first * std::pow(last / first, static_cast<double>(b) / static_cast<double>(batches));
       const std::uint64_t own =
           seed_for(seed_for(seed, Purpose::batches, number), Purpose::batches, b);
-      learn_from(random_draws(problem_.source, (each + b) / batches, own), step, problem_.update,
+      learn_from(training_draws(problem_.source, (each + b) / batches, own), step, problem_.update,
                  candidate.orbits, *candidate.assigner, candidate.points);
     }
   });
