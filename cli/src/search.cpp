@@ -26,6 +26,14 @@ double checked_radius(const Settings& settings) {
   return radius;
 }
 
+/// The rows of a float32 file stay floats.
+std::unique_ptr<Index> index_of(const Data& rows, const IndexOptions& options) {
+  if (rows.floats().empty())
+    return make_index(Points::Map(rows.doubles().data(), rows.size(), rows.dim()), options);
+  return make_float_index(Matrix<float>::Map(rows.floats().data(), rows.size(), rows.dim()),
+                          options);
+}
+
 void write_found(const auto& found, const std::string& output) {
   write_neighbors(found, output);
 }
@@ -65,9 +73,8 @@ void run_search(const Settings& settings, Console& console, RankGroup& group) {
   const std::string queries_file = pairing ? "" : settings.text("queries");
   DroppedRows dropped_points;
   DroppedRows dropped_queries;
-  const Points points = read_points(settings.text("points"), dropped_points.record(reading));
-  if (points.rows() == 0) refuse("{} has no points", describe(settings.text("points")));
-  if (const auto warning = underflow_warning(rows_of(points).flat()); warning && group.leads())
+  const Data points = read_content(settings.text("points"), dropped_points.record(reading)).rows;
+  if (const auto warning = underflow_warning(points.doubles()); warning && group.leads())
     console.warn(*warning);
   const Points queries =
       pairing ? Points() : read_points(queries_file, dropped_queries.record(reading));
@@ -75,10 +82,10 @@ void run_search(const Settings& settings, Console& console, RankGroup& group) {
   const Size end =
       shared ? first_share(queries.rows(), group.rank() + 1, group.ranks()) : queries.rows();
   const PointsRef own = queries.middleRows(first, end - first);
-  options.expected_queries = pairing ? points.rows() : own.rows();
+  options.expected_queries = pairing ? points.size() : own.rows();
 
   const Stopwatch building;
-  const auto index = make_index(points, options);
+  const auto index = index_of(points, options);
   const double build_seconds = building.seconds();
   const Stopwatch querying;
   double query_seconds = 0;
@@ -100,9 +107,9 @@ void run_search(const Settings& settings, Console& console, RankGroup& group) {
   }
   if (output == "-" || !group.leads()) return;
   console.result({{"backend", index->name()},
-                  {"points", points.rows()},
-                  {"queries", (pairing ? points : queries).rows()},
-                  {"dim", points.cols()},
+                  {"points", points.size()},
+                  {"queries", pairing ? points.size() : queries.rows()},
+                  {"dim", points.dim()},
                   {"build_seconds", build_seconds},
                   {"query_seconds", query_seconds}});
 }

@@ -113,6 +113,33 @@ def usual_jobs(random: np.random.Generator, files: list[Path]) -> Iterator[Job]:
     yield Job("A photo against 256 colours", random.permutation(photo)[:256].copy(), photo)
 
 
+def awkward_jobs(random: np.random.Generator) -> Iterator[Job]:
+    """Jobs that suit the box tree least: tiny ones, ties, clumps, and few queries among many points."""
+    yield Job("300 against 300, k = 8", *uniform(random, 600, 3).reshape(2, -1, 3), 8)
+    voxels = np.indices((40, 40, 40)).reshape(3, -1).T * 0.05
+    yield Job("Voxels against themselves, k = 27", *[np.ascontiguousarray(voxels)] * 2, 27)
+    clumps = scenes.clumps(random, 100_000, 2)
+    yield Job("Clumps in the plane, by radius", clumps, clumps, radius=2e-5)
+    yield Job("Clumps in the plane, k = 10", clumps, clumps, 10)
+    yield Job("The same, k = 30, one query per call", clumps, clumps[:20_000], 30, singly=True)
+    walk = gaussian(random, 200_000, 2).cumsum(axis=0)
+    yield Job("A walk in the plane, k = 5", walk, walk + 0.3, 5)
+    turns = [scenes.scan(random, 40_000, i / 4) + np.array([i / 4, 0, 0]) for i in range(26)]
+    yield Job("A scan against a map 25 times its size", np.concatenate(turns[1:]), turns[0])
+
+
+def middling_job(random: np.random.Generator) -> Job:
+    """Draw a job in up to 16 dimensions that takes nanoflann up to about a second."""
+    shape = str(random.choice(list(SHAPES)))
+    dim = 3 if shape == "scan" else int(random.choice([2, 2, 3, 3, 4, 5, 6, 8, 10, 12, 16]))
+    size = round(10 ** random.uniform(2.5, 5.7 if dim <= 6 else 4.7))
+    count = round(min(size * 10 ** random.uniform(-1.5, 1), 2e5 if dim <= 6 else 5e3))
+    k, singly = int(random.choice([1, 1, 3, 8, 16, 40])), random.random() < 0.15
+    both = SHAPES[shape](random, size + count, dim)
+    name = f"{shape}, d = {dim}, {size:,} points, {count:,} queries{' singly' * singly}, k = {k}"
+    return Job(name, both[:size], both[size:], k, singly=singly)
+
+
 def random_job(random: np.random.Generator, most_seconds: float) -> Job:
     """Draw a job. Queries are dropped if nanoflann would take more than `most_seconds` on them."""
     shape = str(random.choice(list(SHAPES)))
@@ -171,7 +198,7 @@ def counts(random: np.random.Generator) -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    sections = ["usual", "random", "builds", "counts"]
+    sections = ["usual", "awkward", "middling", "random", "builds", "counts"]
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)} (default all)")
     parser.add_argument(
         "--scans",
@@ -204,6 +231,14 @@ def main() -> None:
             table = print_table("Usual jobs", rows)
             for name in peers:
                 print_mean(table, name)
+        elif section in ("awkward", "middling"):
+            chosen = (
+                awkward_jobs(random)
+                if section == "awkward"
+                else map(middling_job, random.spawn(14))
+            )
+            rows = (compare(job, {"nanoflann": Nanoflann}, ours) for job in chosen)
+            print_mean(print_table(f"{section.title()} jobs", rows), "nanoflann")
         elif section == "random":
             jobs = (random_job(own, args.seconds) for own in random.spawn(args.jobs))
             rows = (compare(job, {"nanoflann": Nanoflann}, ours) for job in jobs)

@@ -2,6 +2,7 @@
 // resolve, at every scale of that difference, and where its rounding errors all point one way.
 
 #include "brute/codes.hpp"
+#include "brute/cost.hpp"
 #include "plain_search.hpp"
 #include "projected/projection.hpp"
 
@@ -79,6 +80,22 @@ BOOST_AUTO_TEST_CASE(the_scan_among_near_ties) {
       const Points queries = gaussian_points(dim > 100 ? 8 : 30, dim, random);
       check_filter("brute", shells_around(queries, 14, radius, Points::Identity(dim, dim), random),
                    queries);
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(the_scan_in_lanes_among_near_ties) {
+  Random random(6);
+  for (const Size dim : {1, 3, 10}) {
+    for (const double radius : {0.05, 1e-3, 1e-5}) {
+      const Points queries = gaussian_points(120, dim, random);
+      for (const Size each : {2, 5}) {
+        const Points points =
+            shells_around(queries, each, radius, Points::Identity(dim, dim), random);
+        BOOST_REQUIRE(brute::QueryTimes(points.rows(), dim, 120, 2).in_lanes <=
+                      brute::QueryTimes(points.rows(), dim, 120, 2).best());
+        check_filter("brute", points, queries);
+      }
     }
   }
 }

@@ -11,17 +11,19 @@
 namespace quantree::box {
 namespace {
 
-/// Whether most of a sample of the queries already start near the query before them, as the points
-/// of a lidar scan do.
+/// Whether the queries already come in runs that start from nearly the same leaf, as they do if the
+/// caller has sorted them.
 bool in_order(const Tree& tree, Rows queries) {
-  constexpr Size kTrials = 32;
+  constexpr Size kTrials = 16;
+  constexpr Size kRunLength = 16;
   Size near = 0;
   for (Size i = 0; i < kTrials; ++i) {
-    const Size q = i * (queries.count - 1) / kTrials;
-    const Size gap = tree.locator.leaf_of(queries[q]) - tree.locator.leaf_of(queries[q + 1]);
-    near += std::abs(gap) <= 2 ? 1 : 0;
+    const Size q = i * (queries.count - kRunLength) / kTrials;
+    const Size gap =
+        tree.locator.leaf_of(queries[q]) - tree.locator.leaf_of(queries[q + kRunLength]);
+    near += std::abs(gap) <= 3 ? 1 : 0;
   }
-  return 2 * near > kTrials;
+  return 8 * near >= 7 * kTrials;
 }
 
 }  // namespace

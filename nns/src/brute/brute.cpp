@@ -1,6 +1,7 @@
 // The backend "brute", which compares every query with every point. It has three ways to do so: the
-// integer filter of scan.hpp, the float filter of lane_scan.hpp for the nearest of a modest number
-// of points, and the scan in double of small_scan.hpp for very few. cost.hpp chooses among them.
+// integer filter of scan.hpp, the float filter of lane_scan.hpp for the few nearest of a modest
+// number of points, and the scan in double of small_scan.hpp for very few. cost.hpp chooses among
+// them.
 
 #include <utility>
 
@@ -93,8 +94,9 @@ class Brute final : public PlannedIndex {
     decide_the_rest(undecided, search.queries, output, [&](Rows rest, const NearestOutput& to) {
       answer_without_lanes({Search::Goal::nearest, rest, search.squared_radius, to});
     });
-    for (Size q = 0; search.squared_radius < kInfinity && q < search.queries.count; ++q) {
-      if (output.squared_distances[q] > search.squared_radius) output.set(q, kMissing);
+    if (search.squared_radius == kInfinity) return;
+    for (Size entry = 0; entry < search.queries.count * output.k; ++entry) {
+      if (output.squared_distances[entry] > search.squared_radius) output.set(entry, kMissing);
     }
   }
 

@@ -33,11 +33,14 @@ struct QueryTimes {
     in_double = k > SmallScan::kMaxRanks || k == 0 || queries == 0
                     ? kInfinity
                     : one * padded(queries) / static_cast<double>(queries);
-    if (k == 1 && size <= LanePoints::kMaxPoints && queries >= 2 * kBlock) {
-      const auto busy_lanes =
-          static_cast<double>(queries) / static_cast<double>(ceil_div(queries, 64) * 64);
-      in_lanes = (5 + 0.8 * d + static_cast<double>(size) * 0.0105 * std::max(d, 2.5 + d / 2)) /
-                 busy_lanes;
+    if (k > 0 && k <= LanePoints::kMaxNeighbors && size <= LanePoints::kMaxPoints &&
+        queries >= 2 * kBlock) {
+      const double each_point =
+          0.0105 * std::max(d, 2.5 + d / 2) + (k > 1 ? 0.011 * (more + 3) : 0);
+      const double lanes_each =
+          static_cast<double>(ceil_div(queries, 64) * 64) / static_cast<double>(queries);
+      in_lanes = (5 + 0.8 * d + static_cast<double>(size) * each_point) * lanes_each +
+                 more * (4 + 0.15 * d);
     }
     // What all the queries of a call share: its set-up, and reading or rounding the points.
     const double shared = 500 + 4 * d + padded(size) * (0.1 + 0.03 * d);

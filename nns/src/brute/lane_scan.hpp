@@ -1,8 +1,8 @@
 #pragma once
 
-// Brute-force search for the single nearest of a modest number of points, with one query in each
+// Brute-force search for the few nearest of a modest number of points, with one query in each
 // lane of a vector. It has almost no cost for each query but the products themselves, which suits
-// the grids of an optimiser. lane_scan.cpp describes the filter.
+// the grids of an optimiser, and tiny jobs. lane_scan.cpp describes the filter.
 
 #include "aligned_vector.hpp"
 #include "brute/codes.hpp"
@@ -14,8 +14,12 @@ namespace quantree::brute {
 struct LanePoints {
   /// A point's number must fit in the low bits of a float, and leave it some precision.
   static constexpr Size kMaxPoints = 4096;
+  static constexpr Size kMaxNeighbors = 32;
   /// Points are stored in groups of so many: their |p|², and then -2p, coordinate by coordinate.
   static constexpr Size kGroup = 4;
+
+  /// The keys that a lane keeps.
+  static constexpr Size ranks_for(Size k) { return k == 1 ? 2 : k + 2; }
 
   LanePoints(const CodeFrame& frame, AnyRows points);
 
@@ -23,7 +27,7 @@ struct LanePoints {
   std::vector<float> values;
 };
 
-/// Finds the nearest point of each query, but for those that it returns as undecided.
+/// Finds the nearest points of each query, but for those that it returns as undecided.
 std::vector<std::int32_t> scan_in_lanes(const CodeFrame& frame, const LanePoints& rounded,
                                         AnyRows points, Rows queries, const NearestOutput& output);
 

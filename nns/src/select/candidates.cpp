@@ -23,7 +23,10 @@ double points_scanned(const Workload& workload) {
 double box_time(const Workload& workload) {
   const auto d = static_cast<double>(workload.dim);
   const auto k = static_cast<double>(workload.k > 0 ? workload.k : 8);
-  const double alone = workload.batch < kSmallCall ? 2.5 : 1;
+  // The queries of a sparse batch share little of their walks, and those of small calls none.
+  const double alone = workload.batch < kSmallCall                 ? 2.5
+                       : 4 * workload.batch < workload.size + 1024 ? 1.8
+                                                                   : 1;
   return alone *
          (15 + 10 * k + (workload.dim <= kFewDims ? 0.1 : 0.2) * d * points_scanned(workload));
 }

@@ -34,8 +34,13 @@ constexpr ByEffort<Budget> kAnnealDraws{
 Size default_draws(const Source& source, const OptimizeOptions& options) {
   Size samples = kAnnealDraws[options.effort].for_size(options.size);
   if (options.effort != Effort::quick && options.start.rows() == 0 &&
-      allows_halving(source.offered_symmetry(), options.size))
+      allows_halving(source.offered_symmetry(), options.size)) {
     samples = samples * (options.effort == Effort::record ? 14 : 13) / 5;
+    // Up to this size a draw is cheapest, and the luck of the arrangement counts for most.
+    constexpr Size kModestSize = 600;
+    if (options.effort == Effort::standard)
+      samples += kAnnealDraws.standard.for_size(std::min(options.size, kModestSize));
+  }
   // In few dimensions a sample is cheap, and points take longer to cross the grid.
   if (source.dim() > 4) return samples;
   return samples * (source.dim() <= 3 && options.effort == Effort::record ? 12 : 8) / 5;
