@@ -116,6 +116,13 @@ class SingleTraversal {
     });
   }
 
+  HWY_INLINE void prefetch_child(const box::Node& node, int lane) const {
+    if constexpr (D > 0 && D <= 4) {
+      (node.leaves >> lane & 1U) != 0 ? prefetch_leaf(node.child[lane])
+                                      : prefetch_node(node.child[lane]);
+    }
+  }
+
   HWY_NOINLINE void descend(Size number) { visit(number, ~0U); }
 
   HWY_INLINE void visit(Size number, std::uint32_t lanes) {
@@ -125,13 +132,13 @@ class SingleTraversal {
     const double* boxes = tree_.boxes.data() + number * metric_.dim() * 2 * kWidth;
     const WideVec bounds = metric_.to_boxes(boxes);
     lanes &= lanes_at_most(bounds, hn::Set(tag, visitor_.limit));
-    for (std::uint32_t left = D > 0 && D <= 4 ? lanes : 0; left != 0; left &= left - 1) {
-      const int lane = std::countr_zero(left);
-      (node.leaves >> lane & 1U) != 0 ? prefetch_leaf(node.child[lane])
-                                      : prefetch_node(node.child[lane]);
-    }
     for (; lanes != 0; lanes &= lanes_at_most(bounds, hn::Set(tag, visitor_.limit))) {
-      const int lane = nearest_of(bounds, lanes);
+      int lane = std::countr_zero(lanes);
+      prefetch_child(node, lane);
+      if (const std::uint32_t others = lanes & (lanes - 1); others != 0) {
+        prefetch_child(node, std::countr_zero(others));
+        lane = nearest_of(bounds, lanes);
+      }
       lanes &= ~(1U << lane);
       (node.leaves >> lane & 1U) != 0 ? scan(node.child[lane], node.count[lane])
                                       : descend(node.child[lane]);
