@@ -40,6 +40,10 @@ inline std::unique_ptr<Index> make_index_for(const PointsRef& points, IndexOptio
   return make_index(points, options);
 }
 
+/// The one backend that could stand for this index. It is "auto" for an index of that kind which
+/// has answered nothing yet, or which uses several.
+std::string settled_backend(const Index& index);
+
 /// Highway's name for the instruction set that the kernels use on this processor.
 std::string simd_target();
 

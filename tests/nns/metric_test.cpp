@@ -153,4 +153,39 @@ BOOST_AUTO_TEST_CASE(no_points_and_bad_input) {
   CHECK_REFUSED(index.count_pairs(column({1}), std::array{2.0, 1.0}), "must not fall");
 }
 
+// In so many dimensions the Euclidean searches go to the scan, which takes one radius at a time.
+BOOST_AUTO_TEST_CASE(wide_floats_with_a_radius_for_each_query) {
+  Random random(11);
+  const Matrix<float> floats = gaussian_points(700, 40, random).cast<float>();
+  const Points points = floats.cast<double>();
+  const Points queries = gaussian_points(150, 40, random);
+  const MetricIndex index(floats);
+  std::vector<double> radii(queries.rows());
+  for (const double p : {2.0, 1.0}) {
+    const Points powers = plain_powers(points, queries, {}, p);
+    for (Size q = 0; q < queries.rows(); ++q)
+      radii[q] = rooted(powers(q, q), p) * (q % 3 == 0 ? 0.9 : 1);
+    const IndexLists lists = index.within(queries, radii, {p});
+    const std::vector<Size> counts = index.count_within(queries, radii, {p});
+    for (Size q = 0; q < queries.rows(); ++q) {
+      std::vector<std::int32_t> expected;
+      for (std::int32_t i = 0; i < points.rows(); ++i) {
+        if (powers(q, i) <= raised(radii[q], p)) expected.push_back(i);
+      }
+      BOOST_CHECK(std::ranges::equal(std::span(lists.indices).subspan(lists.offsets[q], counts[q]),
+                                     expected));
+      BOOST_CHECK_EQUAL(lists.offsets[q + 1] - lists.offsets[q], counts[q]);
+    }
+    check_nearest(index, queries, powers, p);
+    std::array<std::int32_t, 3> indices{};
+    std::array<double, 3> distances{};
+    index.nearest_to(std::span(queries.data(), 40), indices, distances, p);
+    BOOST_CHECK_EQUAL(distances[0], rooted(powers.row(0).minCoeff(), p));
+    BOOST_CHECK_EQUAL(powers(0, indices[0]), powers.row(0).minCoeff());
+  }
+  const Points among = plain_powers(points, points, {}, 2);
+  const Size close = (among.array() <= 7.0 * 7.0).count();
+  BOOST_CHECK_EQUAL(std::ssize(index.pairs_within(7).indices), (close - points.rows()) / 2);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -131,3 +131,23 @@ def test_a_high_power_is_right_or_refused():
         tree.query([2.25e-5], p=100)
     with pytest.raises(ValueError, match="underflow"):
         tree.query_ball_point([2.25e-5], 5e-6, p=100)
+
+
+@pytest.mark.parametrize("dim", [3, 50])
+def test_float32_points_give_the_answers_of_float64(dim):
+    points = np.random.default_rng(dim).normal(size=(900, dim)).astype(np.float32)
+    queries = points[:60] + 0.1
+    narrow, wide = quantree.KDTree(points[::-1][::-1]), quantree.KDTree(points.astype(float))
+    radius = float(np.median(wide.query(queries, [8])[0]))
+    for tree in (narrow, pickle.loads(pickle.dumps(narrow)), quantree.Index(points)):
+        np.testing.assert_array_equal(tree.query(queries, 5), wide.query(queries, 5))
+        np.testing.assert_array_equal(
+            tree.query(queries[0], [3]), np.array(wide.query(queries, 3))[:, 0, 2:]
+        )
+        assert list(tree.query_ball_point(queries, radius)) == list(
+            wide.query_ball_point(queries, radius)
+        )
+        assert tree.data.dtype == np.float64 and np.array_equal(tree.data, points)
+    points[7, 1] = np.nan
+    with pytest.raises(ValueError, match="row 8, column 2"):
+        quantree.KDTree(points)

@@ -1,6 +1,8 @@
 // Lists or counts the points of a box tree that lie within a radius of each query. The limit never
 // changes in such a search, so the queries always go through the tree in packets.
 
+#include <memory>
+
 #include "box/search.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -35,6 +37,14 @@ struct BallList : SlotList {
   }
 };
 
+struct ListMemory {
+  std::array<BallList, kPacket> balls;
+  BallList alone;
+  RankingMemory ranking;
+  std::vector<double> distances;
+  std::vector<std::int32_t> rows;
+};
+
 void fill_lists(const box::Tree& tree, Rows packet, BallList* balls) {
   with_fixed_dim<kMaxUnrolledDim>(
       tree.dim, [&]<Size D>(FixedDim<D>) HWY_ATTR { traverse_balls<D>(tree, packet, balls); });
@@ -45,12 +55,12 @@ void fill_lists(const box::Tree& tree, Rows packet, BallList* balls) {
 void list_in_boxes(const box::Tree& tree, Rows queries, std::span<const double> squared_radii,
                    const ListSink& sink) {
   const auto radius_of = [&](Size q) { return squared_radii[squared_radii.size() > 1 ? q : 0]; };
-  std::array<BallList, kPacket> balls;
   constexpr Size kMaxInPacket = 1 << 16;  // Longer lists are made one at a time.
-  BallList alone;
-  RankingMemory memory;
-  std::vector<double> distances;
-  std::vector<std::int32_t> rows;
+  // A thread keeps the memory of short lists, since a single query would feel its allocation.
+  constexpr Size kMaxKeptList = 1024;
+  thread_local std::unique_ptr<ListMemory> kept;
+  std::unique_ptr<ListMemory> own = kept ? std::move(kept) : std::make_unique<ListMemory>();
+  auto& [balls, alone, memory, distances, rows] = *own;
   for (Size first = 0; first < queries.count; first += kPacket) {
     const Rows packet = queries.slice(first, std::min(first + kPacket, queries.count));
     for (Size q = 0; q < packet.count; ++q)
@@ -70,6 +80,7 @@ void list_in_boxes(const box::Tree& tree, Rows queries, std::span<const double> 
       sink(first + q, span_of(rows.data(), found.size), span_of(distances.data(), found.size));
     }
   }
+  if (std::ssize(rows) <= kMaxKeptList) kept = std::move(own);
 }
 
 void count_in_boxes(const box::Tree& tree, Rows queries, double squared_radius, Size* counts) {

@@ -53,6 +53,22 @@ std::string AutoIndex::name() const {
   return engines_.find(last_used_)->name();
 }
 
+std::string settled_backend(const Index& index) {
+  const auto* automatic = dynamic_cast<const AutoIndex*>(&index);
+  return automatic == nullptr || automatic->is_settled() ? index.name() : "auto";
+}
+
+bool AutoIndex::is_settled() const {
+  bool has_answered = false;
+  for (const MadeOnce<Route>& slot : routes_) {
+    const Route* route = slot.find();
+    if (route == nullptr || route->expected == kInfinity) continue;
+    if (route->candidate != last_used_) return false;
+    has_answered = true;
+  }
+  return has_answered;
+}
+
 AutoIndex::Route& AutoIndex::route_for(const Search& search, Size batch) const {
   // The ranges of k are 1, 2 to 4, 5 to 16, 17 to 64, and all above.
   const Size kind =
@@ -102,7 +118,7 @@ const Index& AutoIndex::prepare(const Search& batch) const {
   const Size count = batch.queries.count;
   Route& route = route_for(batch, count);
   if (count < kSmallCall) {
-    record_call(route, batch);
+    count_call(route, batch);
   } else {
     const bool is_long = static_cast<double>(count) * route.expected > kLongBatch;
     if ((route.seen += count) > route.review_at || is_long) {
@@ -119,7 +135,23 @@ const Index& AutoIndex::prepare(const Search& batch) const {
   return *engines_.find(candidate);
 }
 
-void AutoIndex::record_call(Route& route, const Search& search) const {
+AutoIndex::Route& AutoIndex::record_call(const Search& search) const {
+  const Size count = search.queries.count;
+  Route& route = route_for(search, count);
+  if (count < kSmallCall && announced_ > 0 && route.review_at == 0) {
+    // The short last blocks of an optimiser's passes do not deserve a backend of their own.
+    constexpr Size kRare = 16;
+    Route& usual = route_for(search, kSmallCall);
+    if (kRare * (route.seen + count) < usual.seen) {
+      route.seen += count;
+      return usual;
+    }
+  }
+  count_call(route, search);
+  return route;
+}
+
+void AutoIndex::count_call(Route& route, const Search& search) const {
   constexpr Size kRecent = 16;
   if (route.review_at == kNever) return;
   const Size count = search.queries.count;
@@ -155,9 +187,7 @@ void AutoIndex::answer(const Search& search) const {
   constexpr double kLongBlock = 500'000;
   const Size count = search.queries.count;
   if (count == 0) return;
-  const Size batch = search.batch > 0 ? search.batch : count;
-  Route& route = route_for(search, batch);
-  if (search.batch == 0) record_call(route, search);
+  Route& route = search.batch > 0 ? route_for(search, search.batch) : record_call(search);
   const Candidate candidate = route.candidate;
   if (last_used_ != candidate) last_used_ = candidate;
   const Index& engine = *engines_.find(candidate);
@@ -214,7 +244,7 @@ bool AutoIndex::adapt(const Points& moved) {
     const bool is_lost = engines_.find(route->candidate) == nullptr;
     if (is_lost) route->candidate = Candidate::brute;
     // The second refit is the first that tells how often they come.
-    if (is_lost || refits_ == 1) route->review_at = 0;
+    if (is_lost || refits_ == 1) route->review_at = std::min<Size>(route->review_at, 1);
   }
   if (engines_.find(last_used_) == nullptr) last_used_ = Candidate::brute;
   ++refits_;

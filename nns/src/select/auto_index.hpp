@@ -23,6 +23,9 @@ class AutoIndex final : public PlannedIndex {
 
   [[nodiscard]] std::string name() const override;
 
+  /// Whether there have been searches, and all kinds of them now go to one backend.
+  [[nodiscard]] bool is_settled() const;
+
   /// Records that this batch is about to run, and returns the backend that suits it.
   const Index& prepare(const Search& batch) const;
 
@@ -39,8 +42,10 @@ class AutoIndex final : public PlannedIndex {
 
   /// The route for this kind of search, in calls of `batch` queries.
   Route& route_for(const Search& search, Size batch) const;
-  /// Counts the queries of a call that had no plan, and reviews the route if that is due.
-  void record_call(Route& route, const Search& search) const;
+  /// Records a call that had no plan, and returns the route to take.
+  Route& record_call(const Search& search) const;
+  /// Counts its queries on their own route, and reviews that if it is due.
+  void count_call(Route& route, const Search& search) const;
   /// The caller holds the lock.
   void review(Route& route, const Search& wanted, Size batch, Size coming, int threads) const;
 

@@ -37,6 +37,7 @@ class Assigner {
   void jump_to(const Points& points, Size searches, Size k = 1);
 
   [[nodiscard]] const Index& index() const { return *index_; }
+  [[nodiscard]] std::string backend() const { return index_.backend(); }
   /// The points, which are the sites of the cells.
   [[nodiscard]] Rows sites() const { return rows_of(index().points()); }
   [[nodiscard]] const Executor& executor() const { return executor_; }

@@ -19,8 +19,14 @@ MovingIndex MovingIndex::sibling() const {
   return other;
 }
 
+std::string MovingIndex::backend() const {
+  return settled_backend(*index_) == "auto" && !backend_before_.empty() ? backend_before_
+                                                                        : index_->name();
+}
+
 void MovingIndex::discard() {
-  if (index_ && on_trial_) memory_->record(*on_trial_, index_->name());
+  if (index_) backend_before_ = backend();
+  if (index_ && on_trial_) memory_->record(*on_trial_, settled_backend(*index_));
   index_.reset();
   on_trial_.reset();
 }

@@ -28,6 +28,8 @@ class MovingIndex {
 
   [[nodiscard]] const IndexOptions& options() const { return options_; }
   [[nodiscard]] const Index& operator*() const { return *index_; }
+  /// The name of the backend. If "auto" has settled on none yet, it is that of the index before.
+  [[nodiscard]] std::string backend() const;
   /// The number of points, which is 0 before the first call of follow().
   [[nodiscard]] Size size() const { return index_ ? index_->size() : 0; }
 
@@ -36,6 +38,7 @@ class MovingIndex {
   IndexFactory factory_;
   std::unique_ptr<Index> index_;
   Size searches_at_build_ = 0;
+  std::string backend_before_;
   /// Siblings share it.
   std::shared_ptr<BackendMemory> memory_ = std::make_shared<BackendMemory>();
   /// The task of the index, if that is still choosing its backend.

@@ -113,7 +113,7 @@ Evaluation exact_result(const Assigner& assigner, const GridSums& totals,
   check_no_overflow(totals.losses + totals.spread);
   Evaluation result{.grid = grid_of(assigner.index().points(), totals),
                     .distortion = totals.losses,
-                    .backend = assigner.index().name()};
+                    .backend = assigner.backend()};
   add_inertias(totals, mean, result);
   return result;
 }
@@ -182,7 +182,7 @@ Evaluation measure(Assigner& assigner, const Source& source, const MeasureOption
                     .distortion = total.losses / total.sums.total_weight(),
                     .sse = data != nullptr ? total.sums.total_error() : 0,
                     .samples = data != nullptr ? data->size() : how.samples,
-                    .backend = assigner.index().name()};
+                    .backend = assigner.backend()};
   if (replicates > 1) {
     result.standard_error = (estimates - estimates.mean()).matrix().stableNorm() /
                             std::sqrt(static_cast<double>(replicates * (replicates - 1)));
