@@ -104,7 +104,7 @@ class WrappedQueries {
 struct MetricIndex::Parts {
   template <class T>
   Parts(const Eigen::Ref<const Matrix<T>>& points, const Vector& given_periods, int threads)
-      : size(points.rows()), dim(points.cols()), build_threads(threads) {
+      : size(points.rows()), dim(points.cols()) {
     check_dim(dim);
     if (given_periods.size() > 0)
       periods = checked_periods(points.template cast<double>(), given_periods);
@@ -116,14 +116,13 @@ struct MetricIndex::Parts {
 
   Size size;
   Size dim;
-  int build_threads;
   std::vector<double> periods;
   /// Empty if there are no points, which an Index does not allow.
   std::optional<AutoIndex> index;
   Points no_points;
 
   [[nodiscard]] const Points& points() const { return index ? index->points() : no_points; }
-  [[nodiscard]] const box::Tree& tree() const { return index->box_tree(build_threads); }
+  [[nodiscard]] const box::Tree& tree() const { return index->box_tree(); }
 
   [[nodiscard]] Norm norm(const MetricOptions& options) const {
     if (!(options.p >= 1)) refuse("p must be at least 1, not {}", options.p);

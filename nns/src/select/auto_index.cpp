@@ -206,10 +206,10 @@ void AutoIndex::answer(const Search& search) const {
   if (route.candidate == candidate) route.expected = std::max(route.expected.load(), each / 2);
 }
 
-const box::Tree& AutoIndex::box_tree(int threads) const {
+const box::Tree& AutoIndex::box_tree() const {
   if (engines_.find(Candidate::box) == nullptr) {
     const std::scoped_lock lock(mutex_);
-    Threads::isolate([&] { engines_.require(Candidate::box, 0, threads); });
+    Threads::isolate([&] { engines_.require(Candidate::box, 0, 1); });
   }
   return static_cast<const BoxIndex*>(engines_.find(Candidate::box))->tree();
 }

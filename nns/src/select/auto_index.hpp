@@ -29,8 +29,8 @@ class AutoIndex final : public PlannedIndex {
   /// Records that this batch is about to run, and returns the backend that suits it.
   const Index& prepare(const Search& batch) const;
 
-  /// The box tree, which is built on so many threads if it is not there.
-  [[nodiscard]] const box::Tree& box_tree(int threads) const;
+  /// The box tree, which is built if it is not there.
+  [[nodiscard]] const box::Tree& box_tree() const;
 
  private:
   struct Route;

@@ -109,6 +109,7 @@ double BackendSelector::forecast(Candidate candidate, double to_beat) {
   const double present = timings_[fastest()].total();
   Timing& timing = timings_[candidate];
   if (timing.basis == Timing::Basis::trial) return timing.time;
+  if (is_hopeless(candidate)) return kInfinity;
 
   if (is_qtree(candidate) && is_open(Candidate::quick_qtree) && workload_.dim > 3)
     return timing.time = kModestGain * measured_time(Candidate::quick_qtree);
@@ -135,6 +136,21 @@ double BackendSelector::forecast(Candidate candidate, double to_beat) {
   return is_in_doubt && can_gamble(build_time(candidate))
              ? std::min(timing.time, kModestGain * present)
              : timing.time;
+}
+
+/// Whether a tree is not even worth a pilot.
+bool BackendSelector::is_hopeless(Candidate candidate) {
+  constexpr Size kMinDim = 13;
+  const Timing& box = timings_[Candidate::box];
+  // Up to this dimension, no other tree is so many times as fast as the box tree.
+  constexpr Size kMaxDimOfLead = 16;
+  constexpr double kMaxLead = 5;
+  if (candidate != Candidate::box && workload_.dim <= kMaxDimOfLead && box.is_measured() &&
+      box.time > kMaxLead * timings_[fastest()].total())
+    return true;
+  if (workload_.dim < kMinDim) return false;
+  if (!lacks_contrast_) lacks_contrast_ = trials_.lacks_contrast(engines_.points());
+  return *lacks_contrast_;
 }
 
 double BackendSelector::measured_time(Candidate candidate) {

@@ -54,6 +54,7 @@ class BackendSelector {
   std::optional<Candidate> best_buy(bool moving);
   double cost_with(Candidate candidate, double to_beat);
   double forecast(Candidate candidate, double to_beat);
+  bool is_hopeless(Candidate candidate);
   double measured_time(Candidate candidate);
   void measure(Candidate candidate);
   void measure_close_rivals();
@@ -65,6 +66,7 @@ class BackendSelector {
   Trials trials_;
   double coming_;
   int threads_;
+  std::optional<bool> lacks_contrast_;
 };
 
 }  // namespace quantree::selection

@@ -9,7 +9,7 @@ namespace quantree::selection {
 namespace {
 
 /// In more dimensions than this, boxes in the full space lose to those of "projected".
-constexpr Size kMaxBoxDim = 16;
+constexpr Size kMaxBoxDim = 40;
 
 /// How many points a tree scans for a query. That grows exponentially with the dimension, until it
 /// nears the number of all the points.
@@ -50,6 +50,7 @@ bool suits(Candidate candidate, const Workload& workload) {
   if (candidate == Candidate::brute) return true;
   if (candidate == Candidate::box) return dim <= kMaxBoxDim;
   if (candidate == Candidate::projected) return dim > 6 && size > 128;
+  if (candidate == Candidate::sorted) return dim == 1 && k > 0;
   if (k == 0 || batch < kSmallCall || dim == 1 || size * dim > kMaxQtreeValues) return false;
   if (candidate == Candidate::quick_qtree || dim > 3) return k == 1 || dim > kFewDims;
   const bool has_lookup_grid = size <= (dim == 2 ? 60'000 : 20'000);
@@ -66,10 +67,10 @@ std::unique_ptr<Index> build(Candidate candidate, const SharedPoints& points, In
   options.expected_queries = candidate == Candidate::tuned_qtree
                                  ? IndexOptions().expected_queries
                                  : std::min(queries, 48 * points->size());
-  const char* name = is_qtree(candidate)             ? "qtree"
-                     : candidate == Candidate::brute ? "brute"
-                                                     : "projected";
-  return std::ranges::find(backend_table(), name, &BackendRow::name)->make(points, options);
+  static constexpr ByCandidate<std::string_view> kNames{
+      {"brute", "box", "projected", "sorted", "qtree", "qtree"}};
+  return std::ranges::find(backend_table(), kNames[candidate], &BackendRow::name)
+      ->make(points, options);
 }
 
 double guess_build_time(Candidate candidate, Size size, Size dim) {
@@ -83,6 +84,8 @@ double guess_build_time(Candidate candidate, Size size, Size dim) {
       return 1500 + out_of_cache * n * (6 + 6 * d);
     case Candidate::projected:
       return 10'000 + 2500 * d + n * (60 + 0.5 * d);
+    case Candidate::sorted:
+      return 1000 + 5 * n * std::log2(n + 1);
     case Candidate::quick_qtree:
       return 5000 + n * (130 + 50 * d);
     case Candidate::tuned_qtree:
@@ -92,8 +95,9 @@ double guess_build_time(Candidate candidate, Size size, Size dim) {
 }
 
 double guess_refit_time(Candidate candidate, Size size, Size dim) {
-  // The backend "projected" cannot be refitted, and must be built anew.
-  if (candidate == Candidate::projected) return guess_build_time(candidate, size, dim);
+  // These two cannot be refitted, and must be built anew.
+  if (candidate == Candidate::projected || candidate == Candidate::sorted)
+    return guess_build_time(candidate, size, dim);
   return is_qtree(candidate) ? guess_build_time(Candidate::quick_qtree, size, dim) / 20
                              : guess_build_time(candidate, size, dim) / 3;
 }
@@ -103,6 +107,7 @@ double guess_query_time(Candidate candidate, const Workload& workload) {
   if (candidate == Candidate::brute) return brute::QueryTimes(size, dim, batch, k).best();
   // No other points suit it.
   if (candidate == Candidate::projected) return best_case_time(candidate, workload);
+  if (candidate == Candidate::sorted) return 1.5 * std::log2(size + 1) + 6 * static_cast<double>(k);
   if (candidate == Candidate::box) return box_time(workload);
   return box_time(workload) / lead_of_qtree(candidate == Candidate::tuned_qtree, workload);
 }

@@ -14,10 +14,10 @@
 namespace quantree::selection {
 
 /// A tuned qtree has more Lloyd steps than a quick one, or a lookup grid.
-enum class Candidate : std::uint8_t { brute, box, projected, quick_qtree, tuned_qtree };
+enum class Candidate : std::uint8_t { brute, box, projected, sorted, quick_qtree, tuned_qtree };
 
-constexpr std::array kCandidates{Candidate::brute, Candidate::box, Candidate::projected,
-                                 Candidate::quick_qtree, Candidate::tuned_qtree};
+constexpr std::array kCandidates{Candidate::brute,  Candidate::box,         Candidate::projected,
+                                 Candidate::sorted, Candidate::quick_qtree, Candidate::tuned_qtree};
 
 /// A value for each candidate.
 template <class T>

@@ -19,9 +19,11 @@ class Engines {
   /// Null if the candidate has not been built.
   [[nodiscard]] Index* find(Candidate candidate) const { return published_[candidate]; }
 
-  /// Builds the candidate if it is not there. `queries` is how many it should expect.
+  /// Builds the candidate if it is not there. `queries` is how many it should expect. The build
+  /// takes the threads of the options, or those of the search if they are more.
   Index& require(Candidate candidate, Size queries, int threads) {
     if (!owned_[candidate]) {
+      threads = threads == 0 || options_.threads == 0 ? 0 : std::max(threads, options_.threads);
       owned_[candidate] = build(candidate, points_, on_threads(options_, threads), queries);
       published_[candidate] = owned_[candidate].get();
     }

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "query/batch.hpp"
+#include "row_kernels.hpp"
 #include "stopwatch.hpp"
 
 namespace quantree::selection {
@@ -87,6 +88,28 @@ double Trials::scan_time(const PointStore& points) const {
   const Size batch = std::min({kQueries, batch_, wanted_.queries.count});
   return time / guess_query_time(Candidate::brute, {rows, dim, k, batch}) *
          guess_query_time(Candidate::brute, {points.size(), dim, wanted_.k(), batch_});
+}
+
+bool Trials::lacks_contrast(const PointStore& points) const {
+  constexpr Size kProbes = 8;
+  // Among 256 Gaussian points, the ratio of the squared distances is this at about 16 dimensions.
+  constexpr double kHopeless = 0.33;
+  const Size rows = std::min<Size>(256, points.size());
+  const std::vector<double> drawn = draw(kProbes, 0);
+  const Rows probes = rows_of(drawn, points.dim());
+  const HeldRows held = points.rows();
+  std::vector<double> distances(rows);
+  Size hopeless = 0;
+  for (Size q = 0; q < probes.count; ++q) {
+    for (Size i = 0; i < rows; ++i) {
+      const Size row = spread_place(i, rows, points.size());
+      distances[i] =
+          held.visit([&](auto all) { return quick_distance(all[row], probes[q], all.dim); });
+    }
+    std::ranges::nth_element(distances, distances.begin() + rows / 2);
+    hopeless += std::ranges::min(distances) > kHopeless * distances[rows / 2] ? 1 : 0;
+  }
+  return 4 * hopeless > 3 * probes.count;
 }
 
 // A query of a tree has a part that hardly depends on the number of points, and is at most its time

@@ -30,6 +30,11 @@ class Trials {
   [[nodiscard]] Forecast tree_time(Candidate candidate, const PointStore& points,
                                    double budget) const;
 
+  /// Whether the queries are hardly nearer to their nearest points than to any others, as among
+  /// Gaussian points in many dimensions. No tree can then prune (K. Beyer and others, "When is
+  /// 'nearest neighbor' meaningful?", 1999).
+  [[nodiscard]] bool lacks_contrast(const PointStore& points) const;
+
   /// Smaller tables give no useful pilot.
   static constexpr Size kMinForPilot = 2048;
   static constexpr Size pilot_size(Size points) { return std::max(points / 16, kMinForPilot / 8); }

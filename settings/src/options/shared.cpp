@@ -13,7 +13,7 @@ std::vector<Term> efforts() {
 }
 
 std::vector<Term> backends() {
-  return terms_of(backend_table(), {{"auto", "the fastest for the size and the dimension"}});
+  return terms_of(backend_table(), {{"auto", "the one that proves fastest on the queries"}});
 }
 
 OptionRow header_row(Topic topic) {
