@@ -77,40 +77,6 @@ def awkward() -> Iterator[Row]:
             yield {"set": name, "d": dim, "N": size, **t, "ratio": t["nanoflann"] / t["qtree"]}
 
 
-def automatic() -> Iterator[Row]:
-    """Build plus queries: auto's time as a multiple of the best backend's."""
-    for dim, size in (
-        (1, 5000),
-        (2, 100),
-        (2, 5000),
-        (4, 5000),
-        (8, 5000),
-        (16, 5000),
-        (3, 100_000),
-    ):
-        for count in (100, 1000, 10**4, 10**5, 10**6):
-            points, queries = draw(gaussian, size, count, dim)
-            names = ["box", "brute", "pds", "kd", "pat", "qtree"] + ["sorted"] * (dim == 1)
-            builders = {n: partial(Quantree, backend=n, expected=count) for n in [*names, "auto"]}
-            # A backend that a trial shows to be hopeless is spared the full count.
-            trial = query_times(points, queries[:100], builders, rounds=2) if count > 1000 else {}
-            for name in trial:
-                if name != "auto" and (trial[name] - 3 * min(trial.values())) * count > 2e3 * size:
-                    del builders[name]
-            t = total_times(points, queries, builders, rounds=3 if count * dim > 10**6 else 9)
-            best = min(t.keys() - {"auto"}, key=t.__getitem__)
-            index = builders["auto"](points)
-            index.query(queries, 1)
-            yield {
-                "d": dim,
-                "N": size,
-                "queries": count,
-                "auto": index.name,
-                "best": best,
-                "cost": t["auto"] / t[best],
-            }
-
-
 def threads() -> Iterator[Row]:
     """5,000 Gaussian points: ns per query on one thread and on two."""
     for dim in (3, 8):
@@ -154,7 +120,7 @@ def growth() -> Iterator[Row]:
 
 SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
     section.__name__: section
-    for section in (paper, dimensions, ten_nearest, million, awkward, automatic, threads, growth)
+    for section in (paper, dimensions, ten_nearest, million, awkward, threads, growth)
 }
 
 

@@ -34,6 +34,7 @@ BackendSelector::BackendSelector(Engines& engines, Timings& timings, const Searc
 
 Candidate BackendSelector::choose(bool moving) {
   while (const std::optional<Candidate> best = best_buy(moving)) {
+    const double promised = timings_[*best].time;
     try {
       engines_.require(*best, static_cast<Size>(coming_), threads_);
       timings_[*best].basis = Timing::Basis::guess;
@@ -43,6 +44,11 @@ Candidate BackendSelector::choose(bool moving) {
       timings_[*best].build = kInfinity;
     }
     if (workload_.dim > kFewDims) measure_close_rivals();
+    // If one pilot has promised too much, so have the others.
+    for (Timing& other : timings_) {
+      if (other.basis == Timing::Basis::pilot)
+        other.time *= std::max(1.0, timings_[*best].time / promised);
+    }
   }
   measure_close_rivals();
   return fastest();
@@ -98,13 +104,15 @@ double BackendSelector::cost_with(Candidate candidate, double to_beat) {
   if (!timings_[fastest()].is_measured() && best_case < kDoubt * present_cost()) measure(fastest());
   if (is_sure || best_case >= present_cost()) return best_case;
   const double time = forecast(candidate, std::min(to_beat, present_cost()));
-  return build_time(candidate) + coming_ * (time + timings_[candidate].upkeep);
+  // A build is certain to cost, and its gain is not.
+  constexpr double kCaution = 1.1;
+  return kCaution * (build_time(candidate) + coming_ * (time + timings_[candidate].upkeep));
 }
 
 /// Estimates the time of a query on a tree that has not been built.
 double BackendSelector::forecast(Candidate candidate, double to_beat) {
   // Tuning makes a qtree about a fifth faster, and a gamble is taken to gain as much.
-  constexpr double kModestGain = 0.8;
+  constexpr double kModestGain = 0.78;
   const auto can_gamble = [&](double cost) { return kGamble * cost * threads_ < to_beat; };
   const double present = timings_[fastest()].total();
   Timing& timing = timings_[candidate];

@@ -127,7 +127,8 @@ Forecast Trials::tree_time(Candidate candidate, const PointStore& points, double
   const double build_time = std::max(1e9 * watch.seconds() - 2 * set_up, 0.0);
   const double best_case = best_case_time(candidate, {rows, points.dim(), wanted_.k(), batch_});
   const double each = time(*pilot, best_case, budget / 2);
-  const double fixed = std::min(each, 2 * best_case);
+  // A ball holds fewer of a sample's points, so a search by radius shows little but that part.
+  const double fixed = wanted_.k() > 0 ? std::min(each, 2 * best_case) : each / 3;
   return {kCacheMisses * fixed + (each - fixed) * std::pow(ratio, kExponent),
           set_up + kCacheMisses * ratio * build_time};
 }
