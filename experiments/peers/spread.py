@@ -1,8 +1,8 @@
 """Time whole search jobs that are drawn at random, and chart the spread of the ratios.
 
-"peers" sets quantree.KDTree against the faster of SciPy's KDTree and faiss's flat index. "backends"
-sets the backend "auto" against the fastest of quantree's own, and "threads" two threads against one.
-Above 1, the first is faster.
+"peers" sets quantree.KDTree against the faster of SciPy's KDTree and faiss's flat index.
+"backends" sets the backend "auto" against the fastest of quantree's own, and "threads" two threads
+against one. Above 1, the first is faster.
 """
 
 import argparse
@@ -39,8 +39,8 @@ def least_times(tasks: dict[str, Callable[[], object]]) -> dict[str, float]:
     return least
 
 
-def projected_time(job: DrawnJob, build: Callable[..., object], limit: float) -> float | None:
-    """Estimate a job's time from some of its queries. Return None if it is not far above `limit`."""
+def hopeless_time(job: DrawnJob, build: Callable[..., object], limit: float) -> float | None:
+    """Estimate a job's time from some queries. Return None if it is not far above `limit`."""
     start = time.perf_counter()
     tree = build(job.points)
     built = time.perf_counter()
@@ -67,7 +67,7 @@ def against_peers(job: DrawnJob) -> Row:
     """Check the answers against SciPy's, and time the job."""
     start = time.perf_counter()
     found = job.run(quantree.KDTree)
-    slow = projected_time(job, scipy.spatial.KDTree, time.perf_counter() - start)
+    slow = hopeless_time(job, scipy.spatial.KDTree, time.perf_counter() - start)
     expected = job.ask(scipy.spatial.KDTree(job.points), job.queries[:20])
     np.testing.assert_allclose(found[:20], expected, rtol=1e-12, err_msg=job.name)
     tasks: dict[str, Callable[[], object]] = {"": partial(job.run, quantree.KDTree)}
@@ -92,7 +92,7 @@ def against_backends(job: DrawnJob) -> Row | None:
     if limit < 0.01:
         return None
     hopeful = [
-        name for name in builds if name == "auto" or not projected_time(job, builds[name], limit)
+        name for name in builds if name == "auto" or not hopeless_time(job, builds[name], limit)
     ]
     times = least_times({name: partial(job.run, builds[name]) for name in hopeful})
     ours = times.pop("auto")
@@ -136,13 +136,19 @@ def plot(rows: list[Row], section: str, image: Path) -> None:
     )
     rival = {"peers": "the faster peer", "backends": "the best backend"}.get(section, "one thread")
     tics = (
-        "(0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)" if section == "peers" else "0.25, 2"
+        "(0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)"
+        if section == "peers"
+        else "(0.25, 0.5, 0.75, 1, 1.5, 2)"
+    )
+    low, high = (
+        min(0.5, 0.8 * float(ranked[0]["ratio"])),
+        max(2.2, 1.3 * float(ranked[-1]["ratio"])),
     )
     script = f"""$jobs << END\n{data}END
         set terminal pngcairo size 1100,480 font 'sans,13'
         set multiplot layout 1,2 title '{len(rows)} random search jobs: above the line, faster'
         set ylabel 'Speed over that of {rival}'; set logscale y; set ytics {tics}; set grid ytics
-        set yrange [{min(0.5, 0.8 * float(ranked[0]["ratio"]))}:{max(2.2, 1.3 * float(ranked[-1]["ratio"]))}]; unset key
+        set yrange [{low}:{high}]; unset key
         set xlabel 'Dimension'; set logscale x 2; set xtics 1, 4; set xrange [0.7:1400]
         plot $jobs using 1:2 pt 7 ps 1.1 lc rgb '#0072b2', 1 lt -1
         set xlabel 'Jobs from the worst to the best (%)'; unset logscale x; set xtics 0, 25

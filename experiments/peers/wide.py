@@ -1,4 +1,4 @@
-"""Search among embeddings beside faiss's flat index, and the memory of an index of float32 points."""
+"""Search among embeddings beside faiss's flat index, and the memory of a float32 index."""
 
 import argparse
 import ctypes
@@ -24,7 +24,7 @@ NEIGHBOURS = 10
 
 
 def sentences(random: np.random.Generator, count: int) -> Floats:
-    """Unit vectors of 384 floats: the sums of a model's vectors for twelve words drawn by Zipf's law."""
+    """Unit vectors of 384 floats: sums of a model's vectors for 12 words drawn by Zipf's law."""
     words = tensors()["embeddings.word_embeddings.weight"]
     chances = 1 / np.arange(10, 10 + len(words))
     drawn = random.choice(random.permutation(len(words)), 12 * count, p=chances / chances.sum())

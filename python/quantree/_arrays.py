@@ -49,7 +49,7 @@ def real(values: ArrayLike, name: str, dtype: DTypeLike = np.float64) -> Array:
 
 
 def doubles(values: ArrayLike, name: str) -> Array:
-    """Do as `real`, but skip its checks for plain arrays, since a loop of queries would feel them."""
+    """Do as `real`, but spare a plain array its checks, which a loop of queries would feel."""
     if type(values) is np.ndarray and values.flags.carray and values.dtype.char in "df":
         return values.astype(np.float64, copy=False)
     return real(values, name)
