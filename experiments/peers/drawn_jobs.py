@@ -11,7 +11,7 @@ from workloads import Array, Law, gaussian, surface, uniform
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> int:
     """Draw a whole number whose logarithm is uniform."""
-    return round(low * (max(high, low) / low) ** random.random())
+    return round(float(low * (max(high, low) / low) ** random.random()))
 
 
 def mixture(random: np.random.Generator, count: int, dim: int) -> Array:

@@ -115,9 +115,9 @@ def usual_jobs(random: np.random.Generator, files: list[Path]) -> Iterator[Job]:
 
 def awkward_jobs(random: np.random.Generator) -> Iterator[Job]:
     """Jobs that suit a tree least: tiny ones, ties, clumps, and few queries among many points."""
-    yield Job("300 against 300, k = 8", *uniform(random, 600, 3).reshape(2, -1, 3), 8)
-    voxels = np.indices((40, 40, 40)).reshape(3, -1).T * 0.05
-    yield Job("Voxels against themselves, k = 27", *[np.ascontiguousarray(voxels)] * 2, 27)
+    yield Job("300 against 300, k = 8", uniform(random, 300, 3), uniform(random, 300, 3), 8)
+    voxels = np.ascontiguousarray(np.indices((40, 40, 40)).reshape(3, -1).T * 0.05)
+    yield Job("Voxels against themselves, k = 27", voxels, voxels, 27)
     clumps = scenes.clumps(random, 100_000, 2)
     yield Job("Clumps in the plane, by radius", clumps, clumps, radius=2e-5)
     yield Job("Clumps in the plane, k = 10", clumps, clumps, 10)

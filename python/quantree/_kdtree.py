@@ -166,11 +166,11 @@ class KDTree:
             ranks = given.astype(np.intp) - 1 if given.ndim == 1 else None
         queries = _coordinates(x, "x")
         if queries.shape == (self.m,) and workers == 1 and 1 <= most <= self.n:
-            distances, indices = np.empty(most), np.empty(most, np.int64)
-            self._index.nearest_into(queries, distance_upper_bound, p, distances, indices)
+            lengths, rows = np.empty(most), np.empty(most, np.int64)
+            self._index.nearest_into(queries, distance_upper_bound, p, lengths, rows)
             if ranks is not None:
-                return distances[ranks], indices[ranks]
-            return (distances, indices) if most > 1 else (distances.item(), indices[0])
+                return lengths[ranks], rows[ranks]
+            return (lengths, rows) if most > 1 else (lengths.item(), rows[0])
         queries, shape = self._queries(queries)
         distances, indices = self._index.nearest(
             queries, most, distance_upper_bound, p, threads_of(workers)
