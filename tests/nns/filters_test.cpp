@@ -159,4 +159,20 @@ BOOST_AUTO_TEST_CASE(lanes_on_a_regular_grid) {
   }
 }
 
+#ifdef __SSE__
+// PyTorch can set this mode, and so can any library that was built with -ffast-math.
+BOOST_AUTO_TEST_CASE(no_filter_needs_subnormal_numbers) {
+  constexpr unsigned kFlushSubnormals = 0x8040;
+  Random random(7);
+  const Points points = (9 * gaussian_points(300, 2, random)).array().round();
+  const unsigned mode = __builtin_ia32_stmxcsr();
+  __builtin_ia32_ldmxcsr(mode | kFlushSubnormals);
+  for (const std::string backend : {"box", "brute", "projected"}) {
+    const NeighborLists ranks = rank_plainly(points, points);
+    check_index(*make_index(points, {.backend = backend, .threads = 1}), points, ranks);
+  }
+  __builtin_ia32_ldmxcsr(mode);
+}
+#endif
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -133,23 +133,25 @@ class LaneScan {
 
   HWY_NOINLINE void keep_two(const float* columns, Size stride) {
     const Tag<std::int32_t> words;
-    QueryVectors best;
-    best.fill(hn::Set(Tag<float>(), kInf<float>));
-    QueryVectors second = best;
+    // The keys are compared as integers. As floats, those of a distance of 0 would be subnormal,
+    // and some programs set the processor to flush such numbers.
+    std::array<Vec<std::int32_t>, kQueryVectors> best;
+    best.fill(hn::BitCast(words, hn::Set(Tag<float>(), kInf<float>)));
+    auto second = best;
     for_each_group(rounded_.values, points_.dim, columns, stride, squared_lengths_, numbers_ - 1,
                    [&](const GroupKeys& group) HWY_ATTR {
 #pragma GCC unroll 16
                      for (Size i = 0; i < kGroup * kQueryVectors; ++i) {
                        const Size v = i % kQueryVectors;
-                       const auto key = group[i / kQueryVectors][v];
+                       const auto key = hn::BitCast(words, group[i / kQueryVectors][v]);
                        second[v] = hn::Min(second[v], hn::Max(best[v], key));
                        best[v] = hn::Min(best[v], key);
                      }
                    });
 #pragma GCC unroll 4
     for (Size v = 0; v < kQueryVectors; ++v) {
-      hn::Store(hn::BitCast(words, best[v]), words, keys(0, v));
-      hn::Store(hn::BitCast(words, second[v]), words, keys(1, v));
+      hn::Store(best[v], words, keys(0, v));
+      hn::Store(second[v], words, keys(1, v));
     }
   }
 

@@ -156,7 +156,8 @@ Size scan_table(const brute::Table& table, const Search& search, NeighborLists& 
                       std::ranges::max(span_of(&codes.tile_errors[place / kTileRows], tiles))};
     codes.fine != nullptr ? scan_chunk(queries, count, chunk, codes.fine, shortlists)
                           : scan_chunk(queries, count, chunk, codes.coarse, shortlists);
-    if ((unchecked += length * dim * count) < kProductsPerCheck) continue;
+    unchecked += length * dim * count;
+    if (unchecked < kProductsPerCheck) continue;
     unchecked = 0;
     InterruptCheck::run();
   }

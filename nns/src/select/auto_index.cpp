@@ -35,6 +35,15 @@ namespace {
 
 constexpr Size kNever = std::numeric_limits<Size>::max();
 
+/// A backend that fails here is dropped, so that a refit of all of them is never left half done.
+bool try_to_adapt(Index& engine, const Points& moved) {
+  try {
+    return IndexAccess::adapt(engine, moved);
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 AutoIndex::AutoIndex(const SharedPoints& source, const IndexOptions& options)
@@ -121,7 +130,8 @@ const Index& AutoIndex::prepare(const Search& batch) const {
     count_call(route, batch);
   } else {
     const bool is_long = static_cast<double>(count) * route.expected > kLongBatch;
-    if ((route.seen += count) > route.review_at || is_long) {
+    route.seen += count;
+    if (route.seen > route.review_at || is_long) {
       const std::scoped_lock lock(mutex_);
       if (is_long) route.forget_measurements();
       Search planned = batch;
@@ -230,7 +240,7 @@ bool AutoIndex::adapt(const Points& moved) {
     const Stopwatch watch;
     if (!is_used[candidate]) {
       engines_.drop(candidate);
-    } else if (IndexAccess::adapt(*engines_.find(candidate), moved)) {
+    } else if (try_to_adapt(*engines_.find(candidate), moved)) {
       // Whatever disturbs a refit slows it, so the quickest counts.
       known = std::min(known > 0 ? known : kInfinity, 1e9 * watch.seconds());
     } else {
