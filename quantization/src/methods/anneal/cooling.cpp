@@ -22,9 +22,8 @@ void slide_window(const double* __restrict row, Size count, const Symmetry& law,
 // and not `dim`. Overlapping draws fall in cells that are far apart, so the sums of each cell are
 // as noisy as with independent ones.
 Stream training_draws(const Source& source, Size samples, std::uint64_t seed) {
-  const auto* gaussian = dynamic_cast<const Gaussian*>(&source);
-  std::optional<Symmetry> symmetry = gaussian != nullptr ? source.offered_symmetry() : std::nullopt;
-  if (!symmetry || !(symmetry->deviation > 0) || source.dim() <= 2)
+  std::optional<Symmetry> symmetry = source.offered_symmetry();
+  if (!symmetry || !(symmetry->deviation > 0) || source.dim() <= 2 || !source.offered_normal())
     return random_draws(source, samples, seed);
   return {samples, [samples, seed, law = std::move(*symmetry)](Size number, Block& block) {
             static const Gaussian standard(1);
