@@ -43,7 +43,7 @@ struct QueryTimes {
                  more * (4 + 0.15 * d);
     }
     // What all the queries of a call share: its set-up, and reading or rounding the points.
-    const double shared = 500 + 4 * d + padded(size) * (0.1 + 0.03 * d);
+    const double shared = 800 + 4 * d + padded(size) * (0.1 + 0.03 * d);
     // Each doubling of the points brings about k more on the shortlist.
     const auto doublings =
         static_cast<double>(std::bit_width(static_cast<std::size_t>(size / (2 * k + 14))));

@@ -23,10 +23,11 @@ double points_scanned(const Workload& workload) {
 double box_time(const Workload& workload) {
   const auto d = static_cast<double>(workload.dim);
   const auto k = static_cast<double>(workload.k > 0 ? workload.k : 8);
-  // The queries of a sparse batch share little of their walks, and those of small calls none.
-  const double alone = workload.batch < kSmallCall                 ? 2.5
-                       : 4 * workload.batch < workload.size + 1024 ? 1.8
-                                                                   : 1;
+  // The queries of a sparse batch share little of their walks, and those of small calls none. That
+  // costs most in a tree that has outgrown the cache.
+  const bool is_sparse = 4 * workload.batch < workload.size + 1024;
+  const double in_small_calls = workload.size < 10'000 ? 1.3 : 2.5;
+  const double alone = workload.batch < kSmallCall ? in_small_calls : is_sparse ? 1.8 : 1;
   return alone *
          (15 + 10 * k + (workload.dim <= kFewDims ? 0.1 : 0.2) * d * points_scanned(workload));
 }
@@ -76,12 +77,12 @@ std::unique_ptr<Index> build(Candidate candidate, const SharedPoints& points, In
 double guess_build_time(Candidate candidate, Size size, Size dim) {
   const auto n = static_cast<double>(size);
   const auto d = static_cast<double>(dim);
-  const double out_of_cache = size * dim > 1'000'000 ? 1.4 : 1;
+  const double cache = size * dim > 1'000'000 ? 1.4 : size * dim > 20'000 ? 1 : 0.6;
   switch (candidate) {
     case Candidate::brute:
       return 0;
     case Candidate::box:
-      return 1500 + out_of_cache * n * (6 + 6 * d);
+      return 1500 + cache * n * (6 + 6 * d);
     case Candidate::projected:
       return 10'000 + 2500 * d + n * (60 + 0.5 * d);
     case Candidate::sorted:
