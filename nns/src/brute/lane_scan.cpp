@@ -31,13 +31,13 @@ namespace {
 
 using brute::LanePoints;
 
-constexpr Size kGroup = LanePoints::kGroup;
+constexpr Size kGroupSize = LanePoints::kGroupSize;
 /// The sums of a group of points and so many vectors of queries take half of the registers.
 constexpr Size kQueryVectors = kLanes<float> == 16 ? 4 : 2;
 using QueryVectors = std::array<Vec<float>, kQueryVectors>;
 
 constexpr Size kQueriesAtOnce = kQueryVectors * kLanes<float>;
-using GroupKeys = std::array<QueryVectors, kGroup>;
+using GroupKeys = std::array<QueryVectors, kGroupSize>;
 
 /// Calls take(keys) for each group of points. The columns of successive vectors of queries lie
 /// `stride` apart.
@@ -50,28 +50,29 @@ HWY_INLINE void for_each_group(std::span<const float> points, Size dim, const fl
   // from the true one, which is not negative.
   const auto kept_bits = hn::BitCast(tag, hn::Set(words, ~number_mask & 0x7fffffff));
   std::int32_t number = 0;
-  for (const float* group = points.data(); group < points.data() + points.size(); group += kGroup) {
+  for (const float* group = points.data(); group < points.data() + points.size();
+       group += kGroupSize) {
     GroupKeys sums;
 #pragma GCC unroll 16
-    for (Size i = 0; i < kGroup * kQueryVectors; ++i) {
+    for (Size i = 0; i < kGroupSize * kQueryVectors; ++i) {
       sums[i / kQueryVectors][i % kQueryVectors] =
           hn::Add(squared_lengths[i % kQueryVectors], hn::Set(tag, group[i / kQueryVectors]));
     }
     const float* column = columns;
     Size left = dim;
     do {
-      group += kGroup;
+      group += kGroupSize;
 #pragma GCC unroll 4
       for (Size v = 0; v < kQueryVectors; ++v) {
         const auto coordinates = hn::Load(tag, column + v * stride);
 #pragma GCC unroll 4
-        for (Size i = 0; i < kGroup; ++i)
+        for (Size i = 0; i < kGroupSize; ++i)
           sums[i][v] = hn::MulAdd(coordinates, hn::Set(tag, group[i]), sums[i][v]);
       }
       column += kLanes<float>;
     } while (--left > 0);
 #pragma GCC unroll 4
-    for (Size i = 0; i < kGroup; ++i) {
+    for (Size i = 0; i < kGroupSize; ++i) {
       const auto low_bits = hn::BitCast(tag, hn::Set(words, number++));
 #pragma GCC unroll 4
       for (Size v = 0; v < kQueryVectors; ++v)
@@ -109,7 +110,7 @@ class LaneScan {
         k_(k),
         ranks_(LanePoints::ranks_for(k)),
         numbers_(static_cast<std::int32_t>(
-            std::bit_ceil(static_cast<std::uint32_t>(std::max(points.count, kGroup))))) {}
+            std::bit_ceil(static_cast<std::uint32_t>(std::max(points.count, kGroupSize))))) {}
 
   /// Answers up to kQueriesAtOnce queries, and returns a bit for each that it cannot decide.
   std::uint64_t answer(Rows queries, const NearestOutput& output) {
@@ -141,7 +142,7 @@ class LaneScan {
     for_each_group(rounded_.values, points_.dim, columns, stride, squared_lengths_, numbers_ - 1,
                    [&](const GroupKeys& group) HWY_ATTR {
 #pragma GCC unroll 16
-                     for (Size i = 0; i < kGroup * kQueryVectors; ++i) {
+                     for (Size i = 0; i < kGroupSize * kQueryVectors; ++i) {
                        const Size v = i % kQueryVectors;
                        const auto key = hn::BitCast(words, group[i / kQueryVectors][v]);
                        second[v] = hn::Min(second[v], hn::Max(best[v], key));
@@ -166,7 +167,7 @@ class LaneScan {
                        for (Size v = 0; v < kQueryVectors; ++v) {
                          auto held = hn::Load(words, rank + v * kLanes<float>);
 #pragma GCC unroll 4
-                         for (Size i = 0; i < kGroup; ++i) {
+                         for (Size i = 0; i < kGroupSize; ++i) {
                            const auto carried = hn::BitCast(words, group[i][v]);
                            group[i][v] = hn::BitCast(Tag<float>(), hn::Max(held, carried));
                            held = hn::Min(held, carried);
@@ -275,14 +276,14 @@ namespace quantree {
 HWY_EXPORT(scan_lanes);
 
 brute::LanePoints::LanePoints(const CodeFrame& frame, AnyRows points)
-    : values(ceil_div(points.count, kGroup) * kGroup * (points.dim + 1)) {
+    : values(ceil_div(points.count, kGroupSize) * kGroupSize * (points.dim + 1)) {
   constexpr double kFarthest = 0x1p50;
   const Size dim = points.dim;
   const auto start_of = [&](Size i) {
-    return &values[i / kGroup * kGroup * (dim + 1) + i % kGroup];
+    return &values[i / kGroupSize * kGroupSize * (dim + 1) + i % kGroupSize];
   };
   // The points that pad the last group are farther than any real one.
-  for (Size i = points.count; i % kGroup != 0; ++i) *start_of(i) = 0x1p120F;
+  for (Size i = points.count; i % kGroupSize != 0; ++i) *start_of(i) = 0x1p120F;
   double longest = 0;
   points.visit([&](auto rows) {
     for (Size i = 0; i < rows.count; ++i) {
@@ -292,7 +293,7 @@ brute::LanePoints::LanePoints(const CodeFrame& frame, AnyRows points)
         const double x =
             std::clamp((rows[i][j] - frame.centre[j]) * frame.scale, -kFarthest, kFarthest);
         squared_length += x * x;
-        column[(j + 1) * kGroup] = static_cast<float>(-2 * x);
+        column[(j + 1) * kGroupSize] = static_cast<float>(-2 * x);
       }
       column[0] = static_cast<float>(squared_length);
       longest = std::max(longest, squared_length);

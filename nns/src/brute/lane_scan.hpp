@@ -16,7 +16,7 @@ struct LanePoints {
   static constexpr Size kMaxPoints = 4096;
   static constexpr Size kMaxNeighbors = 32;
   /// Points are stored in groups of so many: their |p|², and then -2p, coordinate by coordinate.
-  static constexpr Size kGroup = 4;
+  static constexpr Size kGroupSize = 4;
 
   /// The keys that a lane keeps.
   static constexpr Size ranks_for(Size k) { return k == 1 ? 2 : k + 2; }
