@@ -34,7 +34,7 @@ struct QueryTimes {
                     ? kInfinity
                     : one * padded(queries) / static_cast<double>(queries);
     if (k > 0 && k <= LanePoints::kMaxNeighbors && size <= LanePoints::kMaxPoints &&
-        queries >= 2 * kBlock) {
+        dim <= LanePoints::kWidest && queries >= 2 * kBlock) {
       const double each_point =
           0.0105 * std::max(d, 2.5 + d / 2) + (k > 1 ? 0.011 * (more + 3) : 0);
       const double lanes_each =

@@ -15,6 +15,8 @@ struct LanePoints {
   /// A point's number must fit in the low bits of a float, and leave it some precision.
   static constexpr Size kMaxPoints = 4096;
   static constexpr Size kMaxNeighbors = 32;
+  /// The coordinates of the queries in the lanes must stay in the L1 cache.
+  static constexpr Size kWidest = 96;
   /// Points are stored in groups of so many: their |p|², and then -2p, coordinate by coordinate.
   static constexpr Size kGroupSize = 4;
 
