@@ -37,7 +37,7 @@ Size default_draws(const Source& source, const OptimizeOptions& options) {
       allows_halving(source.offered_symmetry(), options.size)) {
     samples = samples * (options.effort == Effort::record ? 14 : 13) / 5;
     // Up to this size a draw is cheapest, and the luck of the arrangement counts for most.
-    constexpr Size kModestSize = 600;
+    constexpr Size kModestSize = 300;
     if (options.effort == Effort::standard)
       samples += kAnnealDraws.standard.for_size(std::min(options.size, kModestSize));
   }
