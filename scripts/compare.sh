@@ -20,7 +20,9 @@ if [[ ! -e $newest/include/nanoflann.hpp ]] && command -v micromamba >/dev/null;
 fi
 configure release -DQUANTREE_BUILD_PEERS=ON -Unanoflann_DIR -Dnanoflann_ROOT="$newest"
 
-unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE # BLAS must be free to choose its best kernel.
+# BLAS must be free to choose its best kernel. It may not recognise a new processor with AVX-512.
+unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE
+if grep -qs avx512bw /proc/cpuinfo; then export OPENBLAS_CORETYPE=SkylakeX; fi
 if [[ $1 =~ ^(jobs|search)$ ]]; then
   build release peers
   export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1

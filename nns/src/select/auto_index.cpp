@@ -97,8 +97,10 @@ void AutoIndex::review(Route& route, const Search& wanted, Size batch, Size comi
   const Size seen = route.seen;
   if (seen > kMeasurementLife * std::max(route.seen_when_measured, announced_))
     route.forget_measurements();
-  // Whoever makes a small call is likely to make more.
-  coming = std::max({coming, seen, announced_ > 0 ? announced_ : kSmallCall});
+  // A review that is not due concerns only the queries in hand, and so spends little on trials.
+  // Otherwise as many are expected as have come, and whoever makes a small call will make more.
+  const bool is_due = seen > route.review_at;
+  if (is_due) coming = std::max({coming, seen, announced_ > 0 ? announced_ : kSmallCall});
   for (const Candidate candidate : selection::kCandidates) {
     const double refit = refit_times_[candidate] > 0 ? refit_times_[candidate]
                                                      : guess_refit_time(candidate, size(), dim());
@@ -116,7 +118,7 @@ void AutoIndex::review(Route& route, const Search& wanted, Size batch, Size comi
   const bool is_box = chosen == Candidate::box;
   // No other backend can take small calls from this one, so they need not be counted any more.
   const bool is_final = is_box && batch < kSmallCall && dim() <= selection::kFewDims;
-  route.review_at = is_final ? kNever : seen + coming;
+  if (is_due) route.review_at = is_final ? kNever : seen + coming;
   if (is_box && size() >= kLargeTable)
     static_cast<const BoxIndex*>(engines_.find(chosen))->release_rows();
 }
@@ -210,9 +212,9 @@ void AutoIndex::answer(const Search& search) const {
   if (elapsed < kLongBlock || each < kSurprise * route.expected || count == search.batch) return;
   const std::unique_lock lock(mutex_, std::try_to_lock);
   if (!lock || route.candidate != candidate) return;
-  // Only this block is known to be slow, so no more than a few like it are taken to follow.
+  // Only this block is known to be slow, so only a part of its batch is taken to be like it.
   route.forget_measurements();
-  review(route, search, count, count, 1);
+  review(route, search, count, std::max(count, search.batch / 4), 1);
   if (route.candidate == candidate) route.expected = std::max(route.expected.load(), each / 2);
 }
 
