@@ -12,4 +12,5 @@ quantree_module(nns USES core geometry
     qtree/nearest_one.cpp box/minkowski.cpp box/ball.cpp box/nearest.cpp box/k_nearest.cpp
     box/lanes.cpp brute/encode.cpp brute/lane_scan.cpp brute/scan.cpp brute/small_scan.cpp
     projected/project.cpp qtree/lookup_grid_search.cpp qtree/count.cpp qtree/fit.cpp
-    qtree/shortlist.cpp simd/measure.cpp simd/row_kernels.cpp simd/sort.cpp split/assign.cpp)
+    qtree/shortlist.cpp simd/measure.cpp simd/panel.cpp simd/row_kernels.cpp simd/sort.cpp
+    split/assign.cpp)

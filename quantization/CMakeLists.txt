@@ -3,7 +3,7 @@ quantree_module(quantization USES core geometry nns
     sources/data.cpp sources/gaussian.cpp sources/independent.cpp sources/law_table.cpp
     sources/laws.cpp sources/outline.cpp sources/parameters.cpp sources/source_checks.cpp
     sources/density.cpp sources/mixture.cpp sources/round_laws.cpp
-    sources/streams.cpp sources/subsets.cpp sources/uniform.cpp
+    sources/derived_tables.cpp sources/sparse_rows.cpp sources/streams.cpp sources/subsets.cpp sources/uniform.cpp
     line/stationary.cpp line/tabulated_law.cpp
     plane/cells.cpp plane/integrals.cpp plane/newton_step.cpp plane/plane_law.cpp
     engine/archive.cpp engine/fingerprint.cpp engine/format_1.cpp engine/optimizer.cpp
@@ -12,8 +12,10 @@ quantree_module(quantization USES core geometry nns
     methods/anneal/anneal.cpp methods/anneal/candidates.cpp methods/anneal/competing_starts.cpp
     methods/anneal/cooling.cpp methods/anneal/final_polish.cpp methods/anneal/repulsion.cpp
     methods/anneal/schedule.cpp methods/anneal/successive_halving.cpp
+    methods/breathing/breathing.cpp methods/breathing/cell_space.cpp methods/breathing/clusters.cpp
+    methods/breathing/pair_distances.cpp methods/breathing/plan.cpp methods/breathing/ward.cpp
     methods/entropy/constrained_lloyd.cpp methods/entropy/lattice_cells.cpp
-    methods/starts/initial_grid.cpp
+    methods/starts/initial_grid.cpp methods/starts/limited_start.cpp
     methods/exact/exact.cpp methods/exact/line_optimum.cpp methods/exact/merged_line.cpp
     methods/exact/weighted_line.cpp
     methods/starts/clustered_start.cpp methods/starts/lattice_start.cpp methods/starts/start_order.cpp
@@ -23,6 +25,7 @@ quantree_module(quantization USES core geometry nns
     methods/swap/split_merge.cpp methods/swap/swap.cpp
     codebook/evaluate.cpp codebook/grid.cpp codebook/labels.cpp codebook/measure.cpp
     codebook/trace.cpp codebook/zador.cpp optimize.cpp
+    kmeans/centre_distances.cpp kmeans/kmeans.cpp kmeans/plain_iterations.cpp kmeans/stream.cpp
   KERNELS methods/anneal/pair_forces.cpp)
 # Every file of these two folders is compiled, so that a new rule takes only its file and its row.
 file(GLOB rules CONFIGURE_DEPENDS src/assign/*.cpp src/update/*.cpp)

@@ -18,6 +18,7 @@
 namespace quantree {
 
 constexpr Size kMaxDim = 65536;
+constexpr Size kMaxSparseDim = Size{1} << 24;
 /// The limit for a distribution is lower, since it may hold a matrix of dim × dim numbers.
 constexpr Size kMaxLawDim = 4096;
 /// The index of a point is stored in 32 bits.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -45,6 +46,18 @@ double squared_distance(const double* a, const T* b, Size dim) {
   double sum = (a[0] - b[0]) * (a[0] - b[0]);
   for (Size j = 1; j < dim; ++j) sum += (a[j] - b[j]) * (a[j] - b[j]);
   return sum;
+}
+
+/// The sum of the squares. Four partial sums let the compiler use vectors.
+template <class T>
+double squared_norm(const T* values, Size count) {
+  std::array<double, 4> sums{};
+  Size j = 0;
+  for (; j + 4 <= count; j += 4) {
+    for (Size k = 0; k < 4; ++k) sums[k] += static_cast<double>(values[j + k]) * values[j + k];
+  }
+  for (; j < count; ++j) sums[0] += static_cast<double>(values[j]) * values[j];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 /// Copies the listed rows into `buffer`.

@@ -15,7 +15,8 @@ struct Table {
   std::vector<std::string> names;  ///< The header of `values`, if the file has one.
   Points values;
   Vector weights{};
-  Size weights_column = 0;  ///< Where a text has the weights, from 0.
+  Size weights_column = 0;       ///< Where a text has the weights, from 0.
+  std::optional<Data> sparse{};  ///< Takes the place of `values`, if the caller allowed that.
 };
 
 /// The chosen columns of a binary file. Its reader does not check the values.
@@ -51,12 +52,15 @@ struct FormatRow {
   bool (*marks)(const Opening&) = nullptr;
   /// Whether a file of its name that lacks the mark is refused, and not tried as text.
   bool needs_mark = false;
-  // A format has one of the next three.
+  // A format has one of the next four. An archive may have read_matrix too.
   Table (*read)(Input&, const ReadOptions&) = nullptr;
   /// With `narrow`, gives floats if they hold every value of the file's types.
   Array (*read_array)(Input&, const ReadOptions&, bool narrow) = nullptr;
+  Table (*read_matrix)(Input&, const ReadOptions&, bool may_stay_sparse) = nullptr;
   /// Opens the file that an archive holds.
   Input (*unpack)(Input) = nullptr;
+  /// Whether the files of an archive together are one matrix. It takes nothing from the input.
+  bool (*holds_matrix)(Input&) = nullptr;
   /// Reads the header of a regular file. If records follow it, returns their layout.
   std::unique_ptr<Records> (*locate)(Input&, const ReadOptions&) = nullptr;
   /// The grid that a table holds, if its header or its file's name says that it has this format.
@@ -87,7 +91,8 @@ struct FileContent {
   std::vector<std::string> names{};  ///< The names of the coordinates, if it has any.
 };
 
-FileContent read_content(const std::filesystem::path& path, const ReadOptions& options);
+FileContent read_content(const std::filesystem::path& path, const ReadOptions& options,
+                         bool may_stay_sparse = false);
 
 /// Such as "*.csv, *.npy or *.grid".
 std::string grid_endings();

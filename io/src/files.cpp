@@ -21,7 +21,9 @@ auto with_content(const fs::path& path, const Read& read) {
     Input input(path);
     for (int layer = 0; layer < kMaxLayers; ++layer) {
       const FormatRow& format = format_of(input);
-      if (format.unpack == nullptr) return read(input, format);
+      if (format.unpack == nullptr ||
+          (format.holds_matrix != nullptr && format.holds_matrix(input)))
+        return read(input, format);
       input = format.unpack(std::move(input));
     }
   } catch (const std::bad_alloc&) {
@@ -31,10 +33,16 @@ auto with_content(const fs::path& path, const Read& read) {
   refuse("{} is packed {} times or more; unpack it first", describe(path), kMaxLayers);
 }
 
-Table read_table(Input& input, const FormatRow& format, const ReadOptions& options) {
-  Table table = format.read != nullptr ? format.read(input, options) : Table();
-  Array array = format.read != nullptr ? Array{std::move(table.values), std::move(table.weights)}
-                                       : format.read_array(input, options, false);
+Table read_table(Input& input, const FormatRow& format, const ReadOptions& options,
+                 bool may_stay_sparse = false) {
+  Table table = format.read != nullptr ? format.read(input, options)
+                : format.read_matrix != nullptr
+                    ? format.read_matrix(input, options, may_stay_sparse)
+                    : Table();
+  if (table.sparse) return table;
+  Array array = format.read_array != nullptr
+                    ? format.read_array(input, options, false)
+                    : Array{std::move(table.values), std::move(table.weights)};
   keep_complete_rows(array, options, input.name());
   table.values = std::get<Points>(std::move(array.values));
   table.weights = std::move(array.weights);
@@ -64,8 +72,10 @@ std::optional<Grid> grid_in(const Table& table, const fs::path& path, const Read
 }
 
 /// Reads a file as points. If it is a saved grid, its columns of statistics are left out.
-Table read_coordinates(Input& input, const FormatRow& format, const ReadOptions& options) {
-  Table table = read_table(input, format, options);
+Table read_coordinates(Input& input, const FormatRow& format, const ReadOptions& options,
+                       bool may_stay_sparse = false) {
+  Table table = read_table(input, format, options, may_stay_sparse);
+  if (table.sparse) return table;
   const std::optional<Grid> grid = grid_in(table, input.path(), options);
   if (!grid) return table;
   return {{}, grid->points(), options.weights.empty() ? Vector() : grid->weights()};
@@ -83,7 +93,7 @@ Data read_data(const fs::path& path, const ReadOptions& options) {
   return open_data({path}, options, Load::yes);
 }
 
-FileContent read_content(const fs::path& path, const ReadOptions& options) {
+FileContent read_content(const fs::path& path, const ReadOptions& options, bool may_stay_sparse) {
   return with_content(path, [&](Input& input, const FormatRow& format) -> FileContent {
     // The rows may stay floats if the file is named as its format. Under any other name it may be a
     // saved grid, and so is read as a table.
@@ -93,7 +103,8 @@ FileContent read_content(const fs::path& path, const ReadOptions& options) {
       const auto own = [&](auto& values) { return own_rows(std::move(values), input); };
       return {std::visit(own, array.values), std::move(array.weights)};
     }
-    Table table = read_coordinates(input, format, options);
+    Table table = read_coordinates(input, format, options, may_stay_sparse);
+    if (table.sparse) return {std::move(*table.sparse), {}};
     return {own_rows(std::move(table.values), input), std::move(table.weights),
             std::move(table.names)};
   });

@@ -206,7 +206,9 @@ Data open_data(const std::vector<std::filesystem::path>& paths, const ReadOption
   for (const std::filesystem::path& path : paths) {
     std::optional<FileContent> stored =
         loading && paths.size() == 1 ? std::nullopt : leave_in_file(path, each);
-    FileContent& part = parts.emplace_back(stored ? std::move(*stored) : read_content(path, each));
+    FileContent& part = parts.emplace_back(
+        stored ? std::move(*stored)
+               : read_content(path, each, paths.size() == 1 && load != Load::yes));
     if (paths.size() == 1) {
       return naming_file(
           path, [&] { return RowStore::weighted(std::move(part.rows), std::move(part.weights)); });

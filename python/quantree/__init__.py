@@ -2,9 +2,11 @@
 
 `optimize` finds the points that best stand for a distribution or a data set, and `Index` finds
 nearest neighbours. `paths` and `chain` quantize processes. `KDTree` stands in for SciPy's, and
-`KMeans` for scikit-learn's; that one needs `quantree[sklearn]`. Bad input raises ValueError.
+`KMeans` and `MiniBatchKMeans` for scikit-learn's; those need `quantree[sklearn]`. Bad input raises
+ValueError.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import _core
@@ -56,12 +58,13 @@ __all__ += ["cKDTree"]
 
 if TYPE_CHECKING:
     from ._kmeans import KMeans as KMeans
+    from ._minibatch import MiniBatchKMeans as MiniBatchKMeans
 else:
+    _ESTIMATORS = {"KMeans": "._kmeans", "MiniBatchKMeans": "._minibatch"}
 
     def __getattr__(name: str) -> type:
-        """Import scikit-learn only for those who use KMeans."""
-        if name != "KMeans":
+        """Import scikit-learn only for those who use an estimator."""
+        if name not in _ESTIMATORS:
             raise AttributeError(f"module 'quantree' has no attribute {name!r}")
-        from ._kmeans import KMeans
-
-        return KMeans
+        globals()[name] = getattr(import_module(_ESTIMATORS[name], __name__), name)
+        return globals()[name]

@@ -94,15 +94,66 @@ def describe_options(
     topics: list[Topic], /
 ) -> list[tuple[str, str, bool, list[tuple[str, str]]]]: ...
 def view_data(rows: NDArray[np.float32] | Array, weights: Array, /) -> Data: ...
-def label_rows(data: Data, points: Array, threads: int, /) -> tuple[NDArray[np.int32], float]: ...
-def cluster(
-    data: Data, settings: Settings, watcher: Watcher | None, /
-) -> tuple[Array, NDArray[np.int32], float]: ...
-def lloyd_step(data: Data, points: Array, threads: int, /) -> Array: ...
+def copy_sparse(
+    starts: NDArray[np.int64],
+    columns: NDArray[np.int32],
+    values: NDArray[np.float32] | Array,
+    dim: int,
+    weights: Array,
+    /,
+) -> Data: ...
+
+class KMeansOptions:
+    def __init__(
+        self,
+        size: int,
+        effort: int,
+        seed: int,
+        threads: int,
+        spherical: bool,
+        min_size: int,
+        max_size: int,
+        /,
+    ) -> None: ...
+
+class KMeansStream:
+    def __init__(self, options: KMeansOptions, start: Array, /) -> None: ...
+    def add(self, batch: Data, /) -> None: ...
+    def centres(self) -> Array: ...
+    def state(
+        self,
+    ) -> tuple[
+        tuple[NDArray[np.int64], NDArray[np.int32], Array, Array, bool],
+        int,
+        tuple[Array, Array, float, int],
+    ]: ...
+    def restore(
+        self, coreset: Data, rows: int, guide: tuple[Array, Array, float, int], /
+    ) -> None: ...
+
+def kmeans(
+    data: Data,
+    options: KMeansOptions,
+    start: Array,
+    report: Callable[[float, float], None] | None,
+    /,
+) -> tuple[Array, NDArray[np.int32], float, int, list[str]]: ...
+def plain_kmeans(
+    data: Data,
+    options: KMeansOptions,
+    start: Array,
+    max_iterations: int,
+    tolerance: float,
+    report: Callable[[int, float], None] | None,
+    /,
+) -> tuple[Array, NDArray[np.int32], float, int, list[str]]: ...
+def label_rows(
+    data: Data, centres: Array, spherical: bool, threads: int, /
+) -> tuple[NDArray[np.int32], float]: ...
+def centre_distances(data: Data, centres: Array, spherical: bool, threads: int, /) -> Array: ...
 def evaluate(
     grid: Grid, source: Source, settings: Settings, /
 ) -> tuple[Grid, float | None, float, float, float, float, float, float, float, int]: ...
-def check_memory(size: float, what: str, /) -> None: ...
 def plot_grid(
     grid: Grid,
     image: str | PathLike[str],

@@ -39,8 +39,9 @@ def optimize(
     limit stops the run. Data with fewer distinct rows than `size` gives fewer, and a warning.
 
     Args:
-        source: A distribution, or an array with one point per row. A distribution may also be a
-            frozen law of scipy.stats, or any object with its `ppf` and its `pdf` or `pmf`.
+        source: A distribution, or an array with one point per row, which may be one of
+            scipy.sparse. A distribution may also be a frozen law of scipy.stats, or any object
+            with its `ppf` and its `pdf` or `pmf`.
         weights: One for each row of the data.
         missing: "error", or "drop" to leave out the rows of the data that have NaN.
         progress: Whether to show a bar on standard error.

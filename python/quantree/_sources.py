@@ -42,8 +42,22 @@ def precision_of(values: ArrayLike) -> DTypeLike:
 
 def data_source(values: ArrayLike, weights: ArrayLike | None) -> _core.Data:
     """Use float32 or float64 in C order where it lies, and copy the rest to one that holds it."""
+    if hasattr(values, "tocsr"):
+        return _sparse_source(values, vector(weights, "weights"))
     data = rows(values, "the data", precision_of(values))
     return _core.view_data(data, vector(weights, "weights"))
+
+
+def _sparse_source(matrix: Any, weights: Array) -> _core.Data:
+    if matrix.ndim != 2:
+        raise ValueError(f"sparse data must have 2 dimensions, not {matrix.ndim}")
+    csr = matrix.tocsr()
+    starts, columns = (
+        np.require(csr.indptr, np.int64, "CA"),
+        np.require(csr.indices, np.int32, "CA"),
+    )
+    values = real(csr.data, "the data", precision_of(csr.data))
+    return _core.copy_sparse(starts, columns, values, csr.shape[1], weights)
 
 
 class Sampler:

@@ -64,6 +64,7 @@ std::string in_keywords(std::string message);
 void bind_experiments(nb::module_& module);
 void bind_files(nb::module_& module);
 void bind_keywords(nb::module_& module);
+void bind_kmeans(nb::module_& module);
 void bind_laws(nb::module_& module);
 void bind_metric(nb::module_& module);
 void bind_processes(nb::module_& module);

@@ -31,6 +31,7 @@ NB_MODULE(_core, module) {
   module.attr("version") = std::string(quantree::version());
   quantree::bind_keywords(module);
   quantree::bind_quantization(module);
+  quantree::bind_kmeans(module);
   quantree::bind_files(module);
   quantree::bind_experiments(module);
   quantree::bind_laws(module);

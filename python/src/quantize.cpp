@@ -9,10 +9,9 @@
 #include "binding.hpp"
 #include "checkpoint_keeper.hpp"
 #include "checks.hpp"
-#include "labels.hpp"
 #include "output_file.hpp"
 #include "quantree/quantree.hpp"
-#include "runs.hpp"
+#include "sparse_rows.hpp"
 
 namespace quantree {
 namespace {
@@ -23,6 +22,21 @@ Data view_data(const nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device:
   const ReleasedGil released;
   return Data::view(std::span(rows.data(), rows.size()), static_cast<Size>(rows.shape(1)),
                     std::move(weights));
+}
+
+template <class T>
+using FlatArray = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+/// Copies the three arrays of SciPy's compressed rows.
+template <class T>
+Data copy_sparse(const FlatArray<Size>& starts, const FlatArray<std::int32_t>& columns,
+                 const FlatArray<T>& values, Size dim, Vector weights) {
+  const ReleasedGil released;
+  return SparseRows::make({{starts.data(), starts.data() + starts.size()},
+                           {columns.data(), columns.data() + columns.size()},
+                           {values.data(), values.data() + values.size()},
+                           std::is_same_v<T, float>},
+                          dim, std::move(weights));
 }
 
 /// A progress callback. It gets the fraction done, the number of searches, the distortion, and
@@ -67,13 +81,6 @@ auto optimize_source(const Source& source, const Settings& settings, const Watch
                     std::move(steps), summary.warnings);
 }
 
-auto cluster(const Data& data, const Settings& settings, const Watcher& watcher) {
-  Eigen::VectorXi labels;
-  const auto [grid, summary] =
-      optimize_and_label(data, watched(settings, watcher), labels, !data.floats().empty());
-  return std::tuple(grid.points(), std::move(labels), summary.sse);
-}
-
 auto evaluate_grid(const Grid& grid, const Source& source, const Settings& settings) {
   Evaluation found = evaluate(grid, source, evaluate_options(settings));
   const auto snr_db = source.offered_moment_limit() > 2 ? found.snr_db() : std::nullopt;
@@ -96,13 +103,10 @@ void bind_quantization(nb::module_& module) {
              nb::keep_alive<0, 1>());
   module.def("view_data", view_data<double>, nb::arg().noconvert(), nb::arg(),
              nb::keep_alive<0, 1>());
-  module.def(
-      "label_rows",
-      [](const Data& rows, const Points& points, int threads) {
-        Labels labels = label_rows(rows, points, {.threads = threads});
-        return std::pair(std::move(labels.cells), labels.sse);
-      },
-      WithoutGil());
+  module.def("copy_sparse", copy_sparse<float>, nb::arg(), nb::arg(), nb::arg().noconvert(),
+             nb::arg(), nb::arg());
+  module.def("copy_sparse", copy_sparse<double>, nb::arg(), nb::arg(), nb::arg().noconvert(),
+             nb::arg(), nb::arg());
 
   nb::class_<Grid>(module, "Grid")
       .def(nb::init<Points, Vector, Vector, Vector, Vector>())
@@ -118,13 +122,9 @@ void bind_quantization(nb::module_& module) {
         return std::tuple(grid.points(), grid.weights(), grid.local_l2(), grid.local_l1(),
                           grid.penalties());
       });
-  module.def("cluster", cluster, nb::arg(), nb::arg(), nb::arg().none(), WithoutGil());
-  module.def("lloyd_step", lloyd_step, WithoutGil());
   module.def("evaluate", evaluate_grid, WithoutGil());
-  module.def("check_memory",
-             [](double bytes, const std::string& what) { check_memory(bytes, what); });
   module.def("optimize", optimize_source, nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
-             nb::arg(), nb::arg(), nb::arg(), WithoutGil());
+             nb::arg(), nb::arg(), nb::arg(), Searching());
 }
 
 }  // namespace quantree

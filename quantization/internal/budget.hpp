@@ -12,8 +12,10 @@ struct ByEffort {
   T quick;
   T standard;
   T record;
+  T automatic = quick;
 
   constexpr const T& operator[](Effort effort) const {
+    if (effort == Effort::automatic) return automatic;
     return effort == Effort::quick ? quick : effort == Effort::standard ? standard : record;
   }
 };

@@ -2,16 +2,23 @@
 
 #include "communicator.hpp"
 #include "quantree/quantization/optimize.hpp"
+#include "rows.hpp"
 
 namespace quantree {
 
-/// The cell of each row, and the weighted sum of their squared distances.
+/// The cell of each row, and the weighted sum of their squared distances, or of 1 − cos.
 struct Labels {
   Eigen::VectorXi cells;
   double sse = 0;
 };
 
-Labels label_rows(const Data& data, const Points& points, const IndexOptions& options);
+/// Labels the rows under the options' metric and limits. T is float or double.
+template <class T>
+Labels label_rows(const Data& data, RowsOf<T> points, const OptimizeOptions& options);
+
+/// centre_distances, as floats or doubles, for centres of the same type.
+template <class T>
+Matrix<T> distances_to_centres(const Data& data, RowsOf<T> centres, bool spherical, int threads);
 
 /// Gives the cells of the rows to `take` in parts, under the grid's penalties, or else the
 /// assignment rule of `options`. The ranks of `communicator`, unless that is null, share the rows,
@@ -23,9 +30,5 @@ void stream_labels(const Data& data, const Grid& grid, const OptimizeOptions& op
 /// The points with the statistics of their cells in the data. `cells` gets the cell of each row.
 Grid measure_and_label(const Data& data, const Points& points, const IndexOptions& options,
                        std::span<std::int32_t> cells);
-
-/// The centroids of the cells of the points. One without weight moves to split the worst cell, or
-/// is dropped if no cell has an error.
-Points lloyd_step(const Data& data, Points points, int threads);
 
 }  // namespace quantree

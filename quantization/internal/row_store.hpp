@@ -4,7 +4,10 @@
 
 namespace quantree {
 
-/// The rows of a table that is not in memory. A Data of them has neither floats() nor doubles().
+class SparseRows;
+
+/// The rows of a table that is on disk, or sparse. A Data of them has neither floats() nor
+/// doubles().
 class RowStore {
  public:
   /// `narrow` says that floats hold every value.
@@ -13,6 +16,7 @@ class RowStore {
 
   /// Copies rows, and refuses a coordinate that is out of range. Any threads may call it at once.
   virtual void read(Size begin, Size end, double* to) const = 0;
+  [[nodiscard]] virtual const SparseRows* sparse() const { return nullptr; }
 
   static Data as_data(std::shared_ptr<const RowStore> store);
   /// Gives weights to rows that have none yet, wherever they are. Throws as Data's constructor

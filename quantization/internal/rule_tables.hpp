@@ -38,4 +38,11 @@ const UpdateRow& update_row(const OptimizeOptions& options);
 /// the best point of a cell for the power. Most methods rely on that.
 bool has_standard_rules(const OptimizeOptions& options);
 
+inline bool has_size_limits(const OptimizeOptions& options) {
+  return options.min_size != 0 || options.max_size != 0;
+}
+
+/// Whether the rules are those of k-means under the options' metric and limits.
+bool has_rules_of_kmeans(const OptimizeOptions& options);
+
 }  // namespace quantree

@@ -11,9 +11,9 @@ namespace quantree {
 /// one alone would.
 Result optimize(const Source& source, const OptimizeOptions& options, Communicator* communicator);
 
-/// optimize(), whose last pass also gives the cell of each row. With `as_floats`, the points are
-/// rounded to float before that pass.
-Result optimize_and_label(const Data& data, const OptimizeOptions& options, Eigen::VectorXi& labels,
-                          bool as_floats = false);
+/// optimize(), whose last pass also gives the cell of each row, unless the method is breathing. For
+/// a table of floats, the points are rounded to float before that pass.
+Result optimize_and_label(const Data& data, const OptimizeOptions& options,
+                          Eigen::VectorXi& labels);
 
 }  // namespace quantree

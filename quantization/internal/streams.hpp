@@ -28,6 +28,8 @@ struct Stream {
   /// A pass over the stream is cut into shards, each of which one thread sums. A caller whose sums
   /// take much memory raises this, so that fewer have to be cleared and added.
   Size min_shard_blocks = 1;
+  /// The table whose rows the samples are, if they are all of its rows.
+  const Data* table = nullptr;
 
   [[nodiscard]] Size blocks() const { return ceil_div(samples, kBlockSize); }
 };

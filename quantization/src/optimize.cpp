@@ -13,10 +13,13 @@
 #include "codebook/trace.hpp"
 #include "engine/fingerprint.hpp"
 #include "engine/run.hpp"
+#include "interrupt.hpp"
 #include "methods/starts/initial_grid.hpp"
+#include "methods/starts/limited_start.hpp"
 #include "row_store.hpp"
 #include "rule_tables.hpp"
 #include "runs.hpp"
+#include "sparse_rows.hpp"
 #include "update/splitting.hpp"
 
 namespace quantree {
@@ -45,6 +48,7 @@ void add_warnings(const Source& source, const OptimizeOptions& resolved, const G
   std::vector<std::string>& warnings = summary.warnings;
   if (const Data* data = source.offered_rows()) {
     if (auto warning = underflow_warning(*data)) warnings.insert(warnings.begin(), *warning);
+    if (auto warning = cancellation_warning(*data, summary.sse)) warnings.push_back(*warning);
   }
   if (grid.size() < resolved.size && !resolved.entropy) {
     warnings.push_back(fmt::format(
@@ -85,7 +89,7 @@ Evaluation measure_result(const Problem& problem, Points points, const Vector& p
     }
     Evaluation found = measure_with_penalties(
         assigner, source, {samples, problem.loss(), options.seed, labels, *rule}, penalties);
-    const bool is_voronoi = rule->is_nearest() && penalties.size() == 0;
+    const bool is_voronoi = rule->is_nearest() && penalties.size() == 0 && !options.spherical;
     if (data == nullptr || !is_voronoi || found.grid.weights().minCoeff() > 0) return found;
     const Stream rows = all_rows(*data);
     if (!refill_empty_cells(assigner, rows, assigner.cell_sums(rows), options.seed, points))
@@ -93,10 +97,33 @@ Evaluation measure_result(const Problem& problem, Points points, const Vector& p
   }
 }
 
-Result find_result(const Source& source, const OptimizeOptions& options, Communicator* communicator,
-                   std::int32_t* labels, bool as_floats = false) {
+/// Only Lloyd's loop takes the rules of cosine k-means and of limits, and it keeps the arrangement
+/// that it is given. So it starts from the best grid under the standard rules.
+Points start_of_variant(const Data& table, const OptimizeOptions& options,
+                        Communicator* communicator, const Threads& threads) {
+  const bool has_limits = has_size_limits(options);
+  const OptimizeOptions standard{.size = options.size,
+                                 .effort = has_limits ? Effort::quick : options.effort,
+                                 .seed = options.seed,
+                                 .threads = options.threads,
+                                 .index = options.index,
+                                 .index_factory = options.index_factory,
+                                 .callback =
+                                     [](const Progress& /*progress*/) {
+                                       InterruptCheck::run();
+                                       return true;
+                                     },
+                                 .time_limit = options.time_limit / 2};
+  Points points = optimize(table, standard, communicator).grid.points();
+  if (options.spherical) normalise(points);
+  return has_limits ? limited_start(table, points, options, threads) : points;
+}
+
+/// `resolved` are the options after resolve_options. For cosine k-means, the rows have length 1.
+Result run_method(const Source& source, const OptimizeOptions& options, OptimizeOptions resolved,
+                  Communicator* communicator, std::int32_t* labels) {
   const Stopwatch watch;
-  OptimizeOptions resolved = resolve_options(options, source);
+  const bool as_floats = labels != nullptr && RowStore::is_narrow(*source.offered_rows());
   if (communicator != nullptr) check_same_problem(source, resolved, *communicator);
   const Executor executor(resolved.threads, communicator);
   Assigner assigner(executor, on_threads(resolved.index, resolved.threads), resolved.index_factory);
@@ -106,6 +133,10 @@ Result find_result(const Source& source, const OptimizeOptions& options, Communi
   Summary summary{.method = resolved.method, .stop_reason = StopReason::converged};
   if (resolved.init != Init::automatic && row_of(resolved.method).takes_steps)
     resolved.start = initial_grid(problem);
+  if ((options.spherical || has_size_limits(options)) && options.method == Method::automatic &&
+      resolved.method == Method::lloyd && resolved.start.rows() == 0 && !options.resume)
+    resolved.start =
+        start_of_variant(*source.offered_rows(), resolved, communicator, executor.threads());
   TracePoint last;
   const auto find_grid = [&] {
     const auto solve = row_of(resolved.method).solve;
@@ -120,6 +151,7 @@ Result find_result(const Source& source, const OptimizeOptions& options, Communi
     summary.samples = run.options().samples;
     Points points = run.final_points();
     last = {run.steps(), assigner.meter().searches(), watch.seconds()};
+    update->constrain(points);
     if (as_floats) points = points.cast<float>().cast<double>();
     Evaluation measured = measure_result(problem, std::move(points), run.penalties(),
                                          run.measuring_samples(), labels);
@@ -150,6 +182,21 @@ Result find_result(const Source& source, const OptimizeOptions& options, Communi
   return {std::move(found.grid), std::move(summary)};
 }
 
+Result find_result(const Source& source, const OptimizeOptions& options, Communicator* communicator,
+                   std::int32_t* labels) {
+  OptimizeOptions resolved = resolve_options(options, source);
+  if (!options.spherical)
+    return run_method(source, options, std::move(resolved), communicator, labels);
+  const MetricTable table(*source.offered_rows(), options);
+  Result result = run_method(table.rows(), options, std::move(resolved), communicator, labels);
+  if (labels != nullptr) table.label_zero_rows(labels);
+  Summary& summary = result.summary;
+  summary.distortion = table.in_metric(summary.distortion);
+  summary.sse = table.in_metric(summary.sse);
+  for (TracePoint& point : summary.trace) point.distortion = table.in_metric(point.distortion);
+  return result;
+}
+
 }  // namespace
 
 Result optimize(const Source& source, const OptimizeOptions& options) {
@@ -160,10 +207,10 @@ Result optimize(const Source& source, const OptimizeOptions& options, Communicat
   return find_result(source, options, communicator, nullptr);
 }
 
-Result optimize_and_label(const Data& data, const OptimizeOptions& options, Eigen::VectorXi& labels,
-                          bool as_floats) {
+Result optimize_and_label(const Data& data, const OptimizeOptions& options,
+                          Eigen::VectorXi& labels) {
   labels.resize(data.size());
-  return find_result(data, options, nullptr, labels.data(), as_floats);
+  return find_result(data, options, nullptr, labels.data());
 }
 
 }  // namespace quantree

@@ -131,6 +131,9 @@ Record record_of(const Source& source, const OptimizeOptions& options, const Res
   if (source.offered_rows() != nullptr) record.emplace_back("sse", summary.sse);
   add_bits(record, grid, summary.snr_db);
   if (options.entropy) record.emplace_back("entropy_target", *options.entropy);
+  if (options.spherical) record.emplace_back("metric", std::string("cosine"));
+  if (options.min_size > 0) record.emplace_back("min_size", options.min_size);
+  if (options.max_size > 0) record.emplace_back("max_size", options.max_size);
   return record;
 }
 

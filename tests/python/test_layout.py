@@ -13,7 +13,7 @@ MODULES = (
 )
 FOLDERS = {
     "nns": "simd query split box+brute+qtree+scalar projected select .",
-    "quantization": "sources line+plane assign update engine methods codebook .",
+    "quantization": "sources line+plane assign update engine methods codebook . kmeans",
 }
 
 

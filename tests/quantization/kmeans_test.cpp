@@ -185,7 +185,7 @@ BOOST_AUTO_TEST_CASE(a_converged_start_keeps_its_order_and_its_labels) {
   const Points first = optimize(data, {.size = 9}).grid.points().colwise().reverse();
   const Result again = optimize_and_label(data, {.size = 9, .start = first, .seed = 1}, labels);
   BOOST_CHECK(again.grid.points().isApprox(first, 1e-9) &&
-              labels == label_rows(data, first, {}).cells);
+              labels == label_rows(data, rows_of(first), {}).cells);
 }
 
 BOOST_AUTO_TEST_CASE(a_run_never_ends_worse_than_its_start) {

@@ -5,6 +5,8 @@
 #include "quantree/io/process_files.hpp"
 #include "quantree/nns/backends.hpp"
 #include "quantree/nns/metric_index.hpp"
+#include "quantree/quantization/kmeans.hpp"
 #include "quantree/quantization/laws.hpp"
 #include "quantree/quantization/optimize.hpp"
+#include "quantree/quantization/sparse.hpp"
 #include "quantree/quantization/stopping.hpp"

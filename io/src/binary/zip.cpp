@@ -101,6 +101,26 @@ Input::Fill inflated_bytes(Input archive) {
   return [inflater](std::span<char> bytes) { return inflater->fill(bytes); };
 }
 
+/// The content of the member whose local header comes next.
+Input zip_member_here(Input archive, const ZipMember& member) {
+  const std::string name = archive.name();
+  if (member.encrypted || (member.method != kStored && member.method != kDeflated))
+    refuse("{} is encrypted, or not compressed by deflate; unpack it first", name);
+  const std::string_view header = take_marked(archive, kMemberMark, 30);
+  archive.take_all(load<std::uint16_t>(header, 26) + load<std::uint16_t>(header, 28));
+  const Input::Fill fill = member.method == kStored ? stored_bytes(std::move(archive), member.size)
+                                                    : inflated_bytes(std::move(archive));
+  return {name, member.name,
+          [=, size = Size{0}, checksum = uLong{0}](std::span<char> bytes) mutable {
+            const Size count = fill(bytes);
+            size += count;
+            checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(bytes.data()), count);
+            if (count < std::ssize(bytes) && (size != member.size || checksum != member.checksum))
+              refuse("{} is damaged: its content does not match its checksum", name);
+            return count;
+          }};
+}
+
 }  // namespace
 
 bool has_zip_mark(std::string_view start) {
@@ -118,24 +138,17 @@ std::vector<ZipMember> list_zip(Input& archive) {
   return members;
 }
 
-Input open_zip_member(Input archive, const ZipMember& member) {
-  const std::string name = archive.name();
-  if (member.encrypted || (member.method != kStored && member.method != kDeflated))
-    refuse("{} is encrypted, or not compressed by deflate; unpack it first", name);
+Input borrow_zip_member(Input& archive, const ZipMember& member) {
   archive.seek(member.offset);
-  const std::string_view header = take_marked(archive, kMemberMark, 30);
-  archive.take_all(load<std::uint16_t>(header, 26) + load<std::uint16_t>(header, 28));
-  const Input::Fill fill = member.method == kStored ? stored_bytes(std::move(archive), member.size)
-                                                    : inflated_bytes(std::move(archive));
-  return {name, member.name,
-          [=, size = Size{0}, checksum = uLong{0}](std::span<char> bytes) mutable {
-            const Size count = fill(bytes);
-            size += count;
-            checksum = crc32_z(checksum, reinterpret_cast<const Bytef*>(bytes.data()), count);
-            if (count < std::ssize(bytes) && (size != member.size || checksum != member.checksum))
-              refuse("{} is damaged: its content does not match its checksum", name);
-            return count;
-          }};
+  const auto fill = [&archive](std::span<char> to) {
+    return std::ranges::copy(archive.take(std::ssize(to)), to.begin()).out - to.begin();
+  };
+  return zip_member_here({archive.name(), archive.path(), fill}, member);
+}
+
+Input open_zip_member(Input archive, const ZipMember& member) {
+  archive.seek(member.offset);
+  return zip_member_here(std::move(archive), member);
 }
 
 }  // namespace quantree

@@ -25,5 +25,7 @@ std::vector<ZipMember> list_zip(Input& archive);
 
 /// The content of a member. Its size and checksum are checked when its end is read.
 Input open_zip_member(Input archive, const ZipMember& member);
+/// The same, for reading several members in turn. The archive must outlive the result.
+Input borrow_zip_member(Input& archive, const ZipMember& member);
 
 }  // namespace quantree

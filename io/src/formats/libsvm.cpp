@@ -5,7 +5,7 @@
 #include <deque>
 
 #include "columns.hpp"
-#include "dense_copy.hpp"
+#include "matrix_entries.hpp"
 #include "text/notation.hpp"
 #include "text/numbers.hpp"
 #include "text/word_lines.hpp"
@@ -21,7 +21,7 @@ std::span<const std::string_view> features_in(const Words& words) {
   return features;
 }
 
-Table read_libsvm(Input& input, const ReadOptions& options) {
+Table read_libsvm(Input& input, const ReadOptions& options, bool may_stay_sparse) {
   LineReader lines(input);
   // The number of columns is known only at the end. Unlike a vector, a deque grows without a copy.
   std::deque<std::int32_t> lengths;
@@ -51,16 +51,18 @@ Table read_libsvm(Input& input, const ReadOptions& options) {
     if (lengths.size() % (1U << 16U) == 0)
       check_memory(static_cast<double>(12 * values.size() + 4 * lengths.size()), input.name());
   }
-  DenseCopy dense(std::ssize(lengths), last_index + 1 - first_index, options, input);
+  MatrixEntries matrix(
+      {std::ssize(lengths), last_index + 1 - first_index, static_cast<double>(values.size())},
+      may_stay_sparse, options, input);
   auto index = indices.begin();
   auto value = values.begin();
   for (Size row = 0; row < std::ssize(lengths); ++row) {
     for (Size left = lengths[row]; left > 0; --left)
-      dense.add(row, *index++ - first_index, *value++);
+      matrix.add(row, *index++ - first_index, *value++);
   }
   if (labelled)
     tell(options, input, "the labels of libsvm are left out, and the features are read");
-  return dense.release();
+  return matrix.release();
 }
 
 /// Whether most of the first lines are a label and features. A table with times of day, such as `7
@@ -104,10 +106,10 @@ bool has_libsvm_mark(const Opening& file) {
 
 FormatRow libsvm_format() {
   return {.name = "libsvm",
-          .help = "the features of libsvm or SVMlight, made dense",
+          .help = "the features of libsvm or SVMlight",
           .endings = {".libsvm", ".svm", ".svmlight"},
           .marks = has_libsvm_mark,
-          .read = read_libsvm};
+          .read_matrix = read_libsvm};
 }
 
 }  // namespace quantree

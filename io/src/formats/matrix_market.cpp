@@ -2,7 +2,7 @@
 // line gives the size. In `coordinate` form, each further line is a row, a column and a value; in
 // `array` form, the values follow column by column. A symmetric matrix stores its lower triangle.
 
-#include "dense_copy.hpp"
+#include "matrix_entries.hpp"
 #include "text/numbers.hpp"
 #include "text/word_lines.hpp"
 
@@ -44,7 +44,7 @@ MarketBanner read_market_banner(LineReader& lines) {
                                                    : 1.0};
 }
 
-Table read_matrix_market(Input& input, const ReadOptions& options) {
+Table read_matrix_market(Input& input, const ReadOptions& options, bool may_stay_sparse) {
   LineReader lines(input);
   const auto [sparse, has_values, mirror] = read_market_banner(lines);
   WordLines line(lines, '%');
@@ -64,7 +64,8 @@ Table read_matrix_market(Input& input, const ReadOptions& options) {
   // header from allocating memory.
   if (static_cast<double>(input.held(2 * entries) + 1) < 2 * entries)
     refuse("{} is cut short: its header claims {:.0f} entries", input.name(), entries);
-  DenseCopy dense(rows, columns, options, input);
+  MatrixEntries matrix({rows, columns, mirror != 0 ? 2 * entries : entries}, may_stay_sparse,
+                       options, input);
 
   const Size words = (sparse ? 2 : 0) + (has_values ? 1 : 0);
   const Size below_diagonal = mirror < 0 ? 1 : 0;
@@ -86,15 +87,15 @@ Table read_matrix_market(Input& input, const ReadOptions& options) {
       }
     }
     const double value = has_values ? number_in(line[words - 1], "the value", lines, options) : 1;
-    dense.add(row, column, value);
-    if (mirror != 0 && row != column) dense.add(column, row, mirror * value);
+    matrix.add(row, column, value);
+    if (mirror != 0 && row != column) matrix.add(column, row, mirror * value);
     if (!sparse && ++row == rows) {
       ++column;
       row = mirror == 0 ? 0 : column + below_diagonal;
     }
   }
   if (line.next()) line.refuse_line("the file holds more entries than its header claims");
-  return dense.release();
+  return matrix.release();
 }
 
 /// A damaged file must not be read as a table of three columns. So the banner counts on any of the
@@ -118,10 +119,10 @@ bool has_market_mark(const Opening& file) {
 
 FormatRow matrix_market_format() {
   return {.name = "mtx",
-          .help = "a Matrix Market matrix with one point per row, made dense",
+          .help = "a Matrix Market matrix with one point per row",
           .endings = {".mtx"},
           .marks = has_market_mark,
-          .read = read_matrix_market};
+          .read_matrix = read_matrix_market};
 }
 
 }  // namespace quantree

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "binary/zip.hpp"
-#include "formats.hpp"
+#include "formats/scipy_matrix.hpp"
 
 namespace quantree {
 namespace {
@@ -59,11 +59,13 @@ Input unpack_npz(Input archive) {
 
 FormatRow npz_format() {
   return {.name = "npz",
-          .help = "an archive of NumPy arrays; FILE.npz:NAME chooses among several",
+          .help = "a sparse matrix of SciPy, or NumPy arrays, of which FILE.npz:NAME chooses one",
           .endings = {".npz"},
           .marks = [](const Opening& file) { return has_zip_mark(file.bytes); },
           .needs_mark = true,
-          .unpack = unpack_npz};
+          .read_matrix = read_scipy_matrix,
+          .unpack = unpack_npz,
+          .holds_matrix = holds_scipy_matrix};
 }
 
 }  // namespace quantree

@@ -4,6 +4,7 @@
 #include "backend_table.hpp"
 #include "codebook/measure.hpp"
 #include "sources/source_checks.hpp"
+#include "update/centroids.hpp"
 
 namespace quantree {
 namespace {
@@ -23,13 +24,20 @@ Evaluation evaluate_cells(const PointsRef& points, const Vector& penalties, cons
   if (options.samples < 0 || options.samples == 1) {
     refuse("a standard error needs at least 2 samples, not {}", options.samples);
   }
+  const Data* table = source.offered_rows();
+  if (table != nullptr && table->is_sparse() && penalties.size() == 0 &&
+      Loss(options.power).is_squared()) {
+    const Threads threads(options.threads);
+    Points copy = points;
+    const RowCells cells = assign_rows(*table, RowView(rows_of(copy)), {}, threads);
+    return measure_cells(*table, std::move(copy), cells, threads);
+  }
   Assigner assigner(Executor(options.threads), on_threads(options.index, options.threads),
                     options.index_factory);
   const Loss loss(options.power);
   constexpr Size kDefaultSamples = Size{1} << 23;
   const Size samples = options.samples > 0 ? options.samples : kDefaultSamples;
-  assigner.move_to(points,
-                   source.offered_rows() != nullptr ? source.offered_rows()->size() : samples);
+  assigner.move_to(points, table != nullptr ? table->size() : samples);
   if (options.samples == 0) {
     if (auto exact = measure_exactly(assigner, source, loss, penalties)) return std::move(*exact);
   }

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include "assign/penalised.hpp"
+#include "assign/row_cells.hpp"
 #include "checks.hpp"
 #include "quantree/nns/backends.hpp"
 #include "row_store.hpp"
@@ -45,7 +46,7 @@ Grid::Grid(Points points, Vector weights, Vector local_l2, Vector local_l1, Vect
       penalties_(std::move(penalties)),
       index_(std::make_shared<LazyIndex>()) {
   if (size() == 0) refuse("a grid needs at least one point");
-  check_dim(dim());
+  check_dim(dim(), kMaxSparseDim);
   check_coordinates(rows_of(points_), "the grid");
   check_statistic(weights_, size(), "weight");
   check_statistic(local_l2_, size(), "local_l2");
@@ -93,6 +94,10 @@ std::vector<std::int32_t> Grid::encode(const PointsRef& rows, int threads) const
 
 std::vector<std::int32_t> Grid::encode(const Data& data, int threads) const {
   check_same_dim(points_, data);
+  if (data.is_sparse() && penalties_.size() == 0) {
+    const RowCells found = assign_rows(data, RowView(rows_of(points_)), {}, Threads(threads));
+    return {found.cells.begin(), found.cells.end()};
+  }
   if (!data.doubles().empty())
     return encode(Points::Map(data.doubles().data(), data.size(), dim()), threads);
   // Rows that are not held as doubles are converted one part at a time, to avoid a copy of the

@@ -108,6 +108,11 @@ std::uint64_t fingerprint(const Source& source, const OptimizeOptions& options, 
     hash.add_numbers(options.step);
   }
   if (options.entropy) hash.add_numbers(span_of(&*options.entropy, 1));
+  if (options.spherical) hash.add_text("spherical");
+  if (has_size_limits(options)) {
+    hash.add_word(options.min_size);
+    hash.add_word(options.max_size);
+  }
   hash.add_text(source.name());
   hash.add_text(source.offered_identity());
   if (const Data* data = source.offered_rows()) {

@@ -5,6 +5,7 @@
 #include <array>
 
 #include <cmath>
+#include "assign/transport.hpp"
 #include "backend_table.hpp"
 #include "checks.hpp"
 #include "loss.hpp"
@@ -36,6 +37,10 @@ const MethodRow& choose_method(const OptimizeOptions& options, const Source& sou
     refuse("a schedule of steps needs the standard rules of assignment and update");
   if (has_schedule) return only(Method::clvq, "a schedule of steps");
   if (!has_standard_rules(options)) {
+    const MethodRow& own = row_of(Method::breathing);  // It has the variants of k-means built in.
+    if (suits(own) && (options.method == Method::automatic ? own.volunteers(source, options)
+                                                           : options.method == own.method))
+      return own;
     const MethodRow& general = *std::ranges::find_if(method_table(), &MethodRow::takes_any_rules);
     if (options.method == Method::automatic) return general;
     if (!row_of(options.method).takes_any_rules) {
@@ -91,10 +96,29 @@ void check_entropy(double bits, const OptimizeOptions& options) {
     refuse("an entropy needs the power 2, and the standard rules of assignment and update");
 }
 
+void check_variants_of_kmeans(const OptimizeOptions& options, const Source& source) {
+  if (!options.spherical && !has_size_limits(options)) return;
+  const std::string_view what =
+      options.spherical ? "the cosine metric" : "a limit on the size of a cell";
+  if (source.offered_rows() == nullptr) refuse("{} needs data, not a distribution", what);
+  if (!has_rules_of_kmeans(options) || options.entropy)
+    refuse("{} needs the power 2, and goes with no entropy and no other rule", what);
+  if (has_size_limits(options)) size_limits(options, options.size, source.offered_rows()->size());
+}
+
+/// The other methods would read every zero of a sparse table, and search with an index.
+void check_width(const Source& source, const MethodRow& row) {
+  if (source.dim() <= kMaxDim || row.method == Method::breathing) return;
+  refuse(
+      "the data has {} columns, and only the method breathing takes more than {}; it needs the "
+      "power 2, and no start or entropy",
+      source.dim(), kMaxDim);
+}
+
 }  // namespace
 
 std::string_view name_of(Effort effort) {
-  constexpr std::array kNames{"quick", "standard", "record"};
+  constexpr std::array kNames{"quick", "standard", "record", "auto"};
   return kNames.at(static_cast<std::size_t>(effort));
 }
 
@@ -104,9 +128,10 @@ std::string_view name_of(StopReason reason) {
 }
 
 OptimizeOptions resolve_options(OptimizeOptions options, const Source& source) {
-  check_index_options(options.index, source.dim());
+  check_index_options(options.index, std::min(source.dim(), kMaxDim));
   check_size(options.size, source.dim(), "a grid");
   check_offers(source);
+  check_variants_of_kmeans(options, source);
   check_power(options.power, source);
   check_start(options.start, options.size, source.dim());
   if (options.init != Init::automatic && options.start.rows() > 0)
@@ -118,6 +143,7 @@ OptimizeOptions resolve_options(OptimizeOptions options, const Source& source) {
   if (options.samples < 0)
     refuse("the number of samples must be positive, not {}", options.samples);
   const MethodRow& row = choose_method(options, source);
+  check_width(source, row);
   options.method = row.method;
   const Size budget = row.budget != nullptr ? row.budget(source, options) : 0;
   if (options.samples == 0) {

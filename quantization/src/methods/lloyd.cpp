@@ -34,6 +34,9 @@ class Lloyd final : public Optimizer {
     if (archive.holds("plan.steps")) archive.count("plan.steps", steps_, 1);
     archive.count("step", step_, 0, now.ending ? steps_ : steps_ - 1);
     previous_.serialise(archive, problem_);
+    if (Points* state = assignment_->state())
+      archive.matrix("assignment", *state, 0, 1, now.points.rows(),
+                     std::numeric_limits<double>::max());
   }
 
   void finalise(Points& points, Size samples) override {
@@ -61,6 +64,7 @@ Outcome Lloyd::step(IterationState& now) {
       table_ != nullptr
           ? all_rows(*table_)
           : random_draws(source, options.samples, seed_for(options.seed, Purpose::training));
+  if (step_ == 1) update.constrain(now.points);
   Points before = now.points;
   assigner.move_to(now.points, samples.samples);
   const Partition cells{assigner, samples, *assignment_, table_};
@@ -68,18 +72,21 @@ Outcome Lloyd::step(IterationState& now) {
   update.move(cells, sums, now.points);
   const bool repaired = assignment_->is_nearest() &&
                         refill_empty_cells(assigner, samples, sums, options.seed, now.points);
+  if (repaired) update.constrain(now.points);
   if (!repaired && has_converged(std::move(before), distortion, now)) return StopReason::converged;
   return step_ == steps_ ? Outcome(StopReason::budget) : std::nullopt;
 }
 
 bool Lloyd::has_converged(Points before, double distortion, IterationState& now) {
   const std::optional<double> min_gain_on_data = problem_.update.min_gain();
+  const std::optional<double> min_gain_of_cells = assignment_->min_gain();
   // Such rules may raise the distortion, so they have converged only when no point moves.
-  if (!min_gain_on_data || !assignment_->is_nearest()) {
+  if (!min_gain_on_data || !min_gain_of_cells) {
     now.distortion = distortion;
     return now.points == before;
   }
-  const double min_gain = table_ != nullptr ? *min_gain_on_data : kMinGainOnSample;
+  const double min_gain =
+      table_ != nullptr ? std::max(*min_gain_on_data, *min_gain_of_cells) : kMinGainOnSample;
   if (previous_.points.rows() > 0 && distortion >= previous_.distortion * (1 - min_gain)) {
     // A rise means that a Newton step towards p-centres overshot, or that rounding did.
     if (distortion > previous_.distortion) now.points = previous_.points;

@@ -9,9 +9,10 @@ namespace quantree {
 
 const std::vector<MethodRow>& method_table() {
   static const std::vector<MethodRow> table{
-      QUANTREE_ROW(MethodRow, newton_method), QUANTREE_ROW(MethodRow, exact_method),
-      QUANTREE_ROW(MethodRow, swap_method),   QUANTREE_ROW(MethodRow, anneal_method),
-      QUANTREE_ROW(MethodRow, lloyd_method),  QUANTREE_ROW(MethodRow, clvq_method),
+      QUANTREE_ROW(MethodRow, newton_method),    QUANTREE_ROW(MethodRow, exact_method),
+      QUANTREE_ROW(MethodRow, breathing_method), QUANTREE_ROW(MethodRow, swap_method),
+      QUANTREE_ROW(MethodRow, anneal_method),    QUANTREE_ROW(MethodRow, lloyd_method),
+      QUANTREE_ROW(MethodRow, clvq_method),
   };
   return table;
 }

@@ -4,6 +4,7 @@
 
 #include "checks.hpp"
 #include "sources/row_view.hpp"
+#include "sparse_rows.hpp"
 
 namespace quantree {
 
@@ -41,6 +42,10 @@ Data Data::view(std::span<const double> values, Size dim, Vector weights,
   data.doubles_ = values;
   data.check(dim, std::move(weights));
   return data;
+}
+
+bool Data::is_sparse() const {
+  return SparseRows::of(*this) != nullptr;
 }
 
 const Points& Data::rows() const {
@@ -139,6 +144,7 @@ void copy_rows(const Data& data, Size begin, Size end, double* to) {
 std::optional<std::string> underflow_warning(const Data& data) {
   if (RowStore::is_narrow(data)) return std::nullopt;  // No float is so small.
   if (data.is_in_memory()) return underflow_warning(data.doubles());
+  if (data.is_sparse()) return underflow_warning(SparseRows::of(data)->values());
   // One value of ordinary size rules the warning out, so the loop nearly always ends after the
   // first part.
   std::optional<std::string> warning;

@@ -16,6 +16,8 @@ class RowView {
         weights_(data.weights().size() > 0 ? data.weights().data() : nullptr),
         count_(data.size()),
         dim_(data.dim()) {}
+  explicit RowView(Rows rows) : doubles_(rows.data), count_(rows.count), dim_(rows.dim) {}
+  explicit RowView(RowsOf<float> rows) : floats_(rows.data), count_(rows.count), dim_(rows.dim) {}
 
   [[nodiscard]] Size count() const { return count_; }
   [[nodiscard]] Size dim() const { return dim_; }
@@ -45,9 +47,9 @@ class RowView {
   }
 
  private:
-  const float* floats_;
-  const double* doubles_;
-  const double* weights_;
+  const float* floats_ = nullptr;
+  const double* doubles_ = nullptr;
+  const double* weights_ = nullptr;
   Size count_;
   Size dim_;
 };

@@ -117,7 +117,8 @@ Stream quasi_random_draws(const Source& source, Size samples, std::uint64_t seed
 }
 
 Stream all_rows(const Data& data) {
-  return {data.size(), [&data](Size number, Block& block) {
+  return {data.size(),
+          [&data](Size number, Block& block) {
             const Size first = number * kBlockSize;
             const Size count = samples_in(number, data.size());
             if (data.doubles().empty()) {
@@ -128,7 +129,8 @@ Stream all_rows(const Data& data) {
               block.points = {&data.doubles()[first * data.dim()], count, data.dim()};
             }
             block.weights = data.weights().size() > 0 ? &data.weights()[first] : nullptr;
-          }};
+          },
+          1, &data};
 }
 
 Data table_of(const Stream& stream, Size dim, const Threads& threads) {

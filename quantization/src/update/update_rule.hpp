@@ -44,6 +44,9 @@ class UpdateRule {
   /// Moves the point of each cell that is not empty. `sums` are those that statistics() gave.
   virtual void move(const Partition& cells, const CellSums& sums, Points& points) const = 0;
 
+  /// Brings points that were placed by other means to where the rule allows them.
+  virtual void constrain(Points& /*points*/) const {}
+
   /// Returns the relative fall in distortion at which a loop on data has converged. Only a rule
   /// whose move never raises the distortion of statistics() may give one. Without one, a loop goes
   /// on until no point moves.

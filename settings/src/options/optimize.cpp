@@ -91,6 +91,20 @@ OptionList optimize_option_rows() {
          to.optimize.entropy = given.settings.number(given.name);
          given.require(to.optimize.entropy > 0.0, "positive");
        }},
+      {optimizer,
+       "metric",
+       "NAME",
+       "for data, how rows are compared (default euclidean)",
+       [](const Given& given, Request& to) { to.optimize.spherical = given.choice() == 1; },
+       plain,
+       {{"euclidean", "by their distance"},
+        {"cosine",
+         "by their direction; the points have length 1, and the distortion is the mean of 1 - "
+         "cos"}}},
+      {optimizer, "min-size", "A", "for data, the fewest rows that a cell may have",
+       [](const Given& given, Request& to) { to.optimize.min_size = given.integer(0); }},
+      {optimizer, "max-size", "B", "for data, the most rows that a cell may have",
+       [](const Given& given, Request& to) { to.optimize.max_size = given.integer(1); }},
       {optimized,
        "output",
        "GRID",

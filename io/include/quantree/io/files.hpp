@@ -46,6 +46,7 @@ enum class Load { automatic, yes, no };
 /// read_data for the rows of some files, one after another, which may be larger than the memory.
 /// Rows in .npy, safetensors and vecs files may stay there, and are then read in blocks each time
 /// that optimize(), evaluate() or Grid::encode() needs them. Those files must not change meanwhile.
+/// One large and sparse matrix from libsvm, Matrix Market or SciPy stays sparse, but for Load::yes.
 QUANTREE_EXPORT Data open_data(const std::vector<std::filesystem::path>& paths,
                                const ReadOptions& options = {}, Load load = Load::automatic);
 

@@ -18,10 +18,18 @@ enum class Method {
   swap,       ///< For data: Lloyd, with moves that relocate points and single rows.
   newton,     ///< Exact, on the line with power 2, for a law that offers its density or box.
   exact,      ///< The global optimum, for data of one column with power 2.
+  breathing,  ///< For sparse, wide or tiny data: adds and merges cells, and moves single rows.
 };
 
 /// How much work to do. It is counted in samples and trials, never in seconds.
-enum class Effort { quick, standard, record };
+enum class Effort {
+  quick,
+  standard,
+  record,
+  /// For a program that fits many tables: the best result that takes well under the work of plain
+  /// k-means. On a distribution it is the same as quick.
+  automatic,
+};
 
 /// How the first grid is made. Any but the first is then treated as OptimizeOptions::start is.
 enum class Init {
@@ -121,6 +129,13 @@ struct OptimizeOptions {
   /// Whether to fill Summary::trace. That holds up to about a hundred copies of the grid, and does
   /// not change the result.
   bool trace = false;
+  /// Cosine k-means, for data. Rows count by their direction, the points have length 1, and the
+  /// distortion is the mean of 1 − cos. A row of zeros counts for nothing, and is given cell 0.
+  bool spherical = false;
+  /// For data, the fewest and the most rows that a cell may have, or 0 for no limit. The result is
+  /// measured with the best cells that the limits allow, which need not be the nearest.
+  Size min_size = 0;
+  Size max_size = 0;
 };
 
 /// A run after one of its steps. Step 0 is its first grid.

@@ -188,7 +188,9 @@ class QUANTREE_EXPORT Data final : public Source {
 
   /// The number of rows.
   [[nodiscard]] Size size() const { return size_; }
-  /// False for a table that open_data has left in its files.
+  /// Whether only the entries that are not 0 are held, as after sparse_data.
+  [[nodiscard]] bool is_sparse() const;
+  /// False for a sparse table, and for one that open_data has left in its files.
   [[nodiscard]] bool is_in_memory() const { return !floats_.empty() || !doubles_.empty(); }
   /// The values, row after row. One of the two is empty, and both are if they are not in memory.
   [[nodiscard]] std::span<const float> floats() const { return floats_; }
