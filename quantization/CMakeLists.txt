@@ -12,8 +12,9 @@ quantree_module(quantization USES core geometry nns
     methods/anneal/anneal.cpp methods/anneal/candidates.cpp methods/anneal/competing_starts.cpp
     methods/anneal/cooling.cpp methods/anneal/final_polish.cpp methods/anneal/repulsion.cpp
     methods/anneal/schedule.cpp methods/anneal/successive_halving.cpp
+    methods/breathing/attempt.cpp
     methods/breathing/breathing.cpp methods/breathing/cell_space.cpp methods/breathing/clusters.cpp
-    methods/breathing/pair_distances.cpp methods/breathing/plan.cpp methods/breathing/ward.cpp
+    methods/breathing/float_tables.cpp methods/breathing/plan.cpp methods/breathing/ward.cpp
     methods/entropy/constrained_lloyd.cpp methods/entropy/lattice_cells.cpp
     methods/starts/initial_grid.cpp methods/starts/limited_start.cpp
     methods/exact/exact.cpp methods/exact/line_optimum.cpp methods/exact/merged_line.cpp
@@ -22,7 +23,7 @@ quantree_module(quantization USES core geometry nns
     methods/swap/coreset.cpp methods/swap/dividing.cpp methods/swap/groups.cpp
     methods/swap/hartigan.cpp methods/swap/merging.cpp methods/swap/multi_start.cpp
     methods/swap/patch.cpp methods/swap/plan.cpp methods/swap/polish.cpp methods/swap/relocation.cpp
-    methods/swap/split_merge.cpp methods/swap/swap.cpp
+    methods/swap/sketch.cpp methods/swap/split_merge.cpp methods/swap/swap.cpp
     codebook/evaluate.cpp codebook/grid.cpp codebook/labels.cpp codebook/measure.cpp
     codebook/trace.cpp codebook/zador.cpp optimize.cpp
     kmeans/centre_distances.cpp kmeans/kmeans.cpp kmeans/plain_iterations.cpp kmeans/stream.cpp

@@ -40,8 +40,8 @@ def by_quantree(effort: str, table: Table, size: int, seed: int) -> Table:
 
 
 FITS: dict[str, Fit] = {
+    "auto": partial(by_quantree, "auto"),
     "standard": partial(by_quantree, "standard"),
-    "quick": partial(by_quantree, "quick"),
     "faiss": by_faiss,
 }
 

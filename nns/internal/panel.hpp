@@ -1,9 +1,9 @@
 #pragma once
 
 // Tables of the products or squared distances between some rows and some points, for callers that
-// need all of them and not only the nearest. Each entry is summed in the order of the coordinates,
-// with no fused multiply-add, so every instruction set gives the same bits. In double, a distance
-// has the bits of squared_distance.
+// need all of them and not only the nearest. Each entry is summed in a fixed order, with no fused
+// multiply-add, so every instruction set gives the same bits. A distance from a Panel<double> has
+// the bits of squared_distance.
 
 #include "aligned_vector.hpp"
 #include "rows.hpp"
@@ -39,7 +39,8 @@ class Panel {
     for (Size j = 0; j < dim_; ++j) values[j * kStrip<T>] = static_cast<T>(coordinates[j]);
   }
 
-  /// Each writes padded<T>(points) results for each row, against the first `points` points.
+  /// Each writes padded<T>(points) results for each row, against the first `points` points. The
+  /// distances are only for double.
   void products(RowsOf<T> rows, Size points, T* results) const;
   void squared_distances(RowsOf<T> rows, Size points, T* results) const;
 
@@ -47,6 +48,15 @@ class Panel {
   Size dim_;
   AlignedVector<T> values_;
 };
+
+/// A row of floats is summed in this many interleaved parts by the next two functions. Its length
+/// must be a multiple of that.
+constexpr Size kPartsOfRow = 8;
+
+/// The squared distances from a long row to a few points that are stored row by row.
+void squared_distances_along(const float* row, RowsOf<float> points, double* results);
+/// Moves `point` by this share of the way to `row`.
+void pull_along(const float* row, float share, float* point, Size dim);
 
 /// The entries of a sparse row that are not 0.
 struct SparseRow {

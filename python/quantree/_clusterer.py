@@ -30,6 +30,16 @@ Init: TypeAlias = str | Grid | ArrayLike | Callable[..., ArrayLike] | None
 EFFORTS = ("quick", "standard", "record", "auto")
 NO_START = np.empty((0, 0))
 _PRECISIONS = (np.dtype(np.float64), np.dtype(np.float32))
+# Programs filter and match scikit-learn's messages, so ours open with its words.
+_ONE_START = "Explicit initial center position passed: performing only one init"
+_FEW_CLUSTERS = (
+    "Number of distinct clusters ({0}) found smaller than n_clusters ({1}). Possibly due to "
+    "duplicate points in X. Here the data has {0} distinct rows, fewer than {1} clusters"
+)
+_WRONG_START = (
+    "The shape of the initial centers {0} does not match the number of {1}: init has the shape {0}, "
+    "not {2}"
+)
 _per_thread = threading.local()
 
 
@@ -174,7 +184,7 @@ class Clusterer(
             return default if callable(self.init) or (named and self.init == "random") else 1
         starts = whole(self.n_init, 'n_init, unless it is "auto",', 1)
         if starts > 1 and not named and not callable(self.init):
-            warnings.warn(f"init is an array, so n_init={starts} is ignored", RuntimeWarning, 3)
+            warnings.warn(f"{_ONE_START}, so n_init={starts} is ignored", RuntimeWarning, 3)
             return 1
         return starts
 
@@ -187,15 +197,17 @@ class Clusterer(
         _per_thread.random.seed(self.random_state)
         return _per_thread.random
 
-    def _given_start(self, table: Table, random: Any) -> Array:
+    def _given_start(self, table: Table, random: Any, may_lack: bool = False) -> Array:
         """Return the centres of an `init` that is an array, a grid or a function."""
         init: Any = self.init
         shape = (int(self.n_clusters), table.rows.shape[1])
         if callable(init):
             init = init(table.rows, shape[0], random_state=random)
         start = rows(init.points if isinstance(init, Grid) else dense(init), "init")
-        if len(start) > shape[0] or start.shape[1] != shape[1]:
-            raise ValueError(f"init has the shape {start.shape}, not {shape}")
+        if len(start) > shape[0] or (len(start) < shape[0] and not may_lack):
+            raise ValueError(_WRONG_START.format(start.shape, "clusters", shape))
+        if start.shape[1] != shape[1]:
+            raise ValueError(_WRONG_START.format(start.shape, "features of the data", shape))
         return start
 
     def _set_centres(self, centres: Array, precision: np.dtype[Any]) -> None:
@@ -207,7 +219,7 @@ class Clusterer(
     def _keep(self, fit: Fit, table: Table, size: int) -> None:
         distinct = np.count_nonzero(np.bincount(fit.labels))
         if distinct < size and (len(fit.centres) < size or fit.inertia == 0):
-            message = f"the data has {distinct} distinct rows, fewer than {size} clusters"
+            message = _FEW_CLUSTERS.format(distinct, size)
             warnings.warn(message, ConvergenceWarning, stacklevel=3)
         for message in fit.warnings:
             warnings.warn(message, stacklevel=3)

@@ -150,7 +150,7 @@ class KMeans(Clusterer):
 
     def _start(self, table: Table, random: Any, plain: bool) -> Array:
         if not self._has_named_init():
-            return self._given_start(table, random)
+            return self._given_start(table, random, may_lack=True)
         data, weights, size = table.rows, table.weights, int(self.n_clusters)
         # The optimiser of sparse rows takes no start.
         takes_rows = self.effort != "auto" and isinstance(data, np.ndarray)
@@ -168,9 +168,14 @@ class KMeans(Clusterer):
     def _iterate(self, table: Table, start: Array, done: int) -> Fit:
         report = _print_iteration if self.verbose else None
         most, tolerance = int(self.max_iter) - done, float(self.tol)
+        if self.verbose:
+            print("Initialization complete")
         fit = Fit(
             *_core.plain_kmeans(table.source, self._options(0), start, most, tolerance, report)
         )
+        if self.verbose and fit.iterations < most:
+            cause = "center shift is within tolerance" if tolerance else "strict convergence"
+            print(f"Converged at iteration {fit.iterations - 1}: {cause}")
         return fit._replace(iterations=done + fit.iterations)
 
 

@@ -151,7 +151,7 @@ class MiniBatchKMeans(Clusterer):
     def _run(self, table: Table, random: Any) -> Fit:
         start = NO_START if self._has_named_init() else self._given_start(table, random)
         options = _core.KMeansOptions(*self._options(random))
-        if len(start) < self.n_clusters:
+        if len(start) == 0:
             return Fit(*_core.kmeans(table.source, options, start, None))
         return Fit(
             *_core.plain_kmeans(table.source, options, start, int(self.max_iter), 1e-4, None)

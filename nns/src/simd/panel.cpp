@@ -1,5 +1,5 @@
-// The SIMD kernels behind panel.hpp. The lanes of a vector hold different points, so no sum runs
-// across lanes, and the width of a vector changes no result.
+// The SIMD kernels behind panel.hpp. The lanes of a vector hold different points, or a fixed number
+// of parts of one sum, so the width of a vector changes no result.
 
 #include "panel.hpp"
 
@@ -90,12 +90,55 @@ HWY_INLINE void sum_sparse(SparseRow row, double scale, const T* by_column, Size
   }
 }
 
+using PartTag = hn::CappedTag<float, kPartsOfRow>;
+constexpr Size kPartLanes = hn::MaxLanes(PartTag());
+
+template <Size Count>
+HWY_INLINE void sum_along_tile(const float* row, const float* points, Size dim, double* results) {
+  constexpr Size kPerPoint = kPartsOfRow / kPartLanes;
+  const PartTag tag;
+  std::array<hn::Vec<PartTag>, Count * kPerPoint> sums;
+  for (auto& sum : sums) sum = hn::Zero(tag);
+  for (Size j = 0; j < dim; j += kPartsOfRow) {
+    for (Size v = 0; v < Count * kPerPoint; ++v) {
+      const Size at = j + v % kPerPoint * kPartLanes;
+      const auto gap =
+          hn::Sub(hn::LoadU(tag, row + at), hn::LoadU(tag, points + v / kPerPoint * dim + at));
+      sums[v] = hn::Add(sums[v], hn::Mul(gap, gap));
+    }
+  }
+  std::array<float, Count * kPartsOfRow> parts;
+  for (Size v = 0; v < Count * kPerPoint; ++v) hn::StoreU(sums[v], tag, &parts[v * kPartLanes]);
+  keep_in_memory(parts);
+  for (Size i = 0; i < Count; ++i) {
+    const float* p = &parts[i * kPartsOfRow];
+    results[i] = ((p[0] + p[4]) + (p[1] + p[5])) + ((p[2] + p[6]) + (p[3] + p[7]));
+  }
+}
+
 }  // namespace
 
-void panel_of_floats(bool subtract, RowsOf<float> rows, const float* strips, Size points,
-                     float* results) {
-  subtract ? sum_panel<true>(rows, strips, points, results)
-           : sum_panel<false>(rows, strips, points, results);
+void measure_along(const float* row, RowsOf<float> points, double* results) {
+  for (Size i = 0; i < points.count; i += 4) {
+    const Size left = points.count - i;
+    left >= 4   ? sum_along_tile<4>(row, points[i], points.dim, results + i)
+    : left == 3 ? sum_along_tile<3>(row, points[i], points.dim, results + i)
+    : left == 2 ? sum_along_tile<2>(row, points[i], points.dim, results + i)
+                : sum_along_tile<1>(row, points[i], points.dim, results + i);
+  }
+}
+
+void pull_floats_along(const float* row, float share, float* point, Size dim) {
+  const PartTag tag;
+  for (Size j = 0; j < dim; j += kPartLanes) {
+    const auto from = hn::LoadU(tag, point + j);
+    const auto step = hn::Mul(hn::Set(tag, share), hn::Sub(hn::LoadU(tag, row + j), from));
+    hn::StoreU(hn::Add(from, step), tag, point + j);
+  }
+}
+
+void panel_of_floats(RowsOf<float> rows, const float* strips, Size points, float* results) {
+  sum_panel<false>(rows, strips, points, results);
 }
 
 void panel_of_doubles(bool subtract, Rows rows, const double* strips, Size points,
@@ -124,20 +167,25 @@ HWY_EXPORT(panel_of_floats);
 HWY_EXPORT(panel_of_doubles);
 HWY_EXPORT(sparse_by_floats);
 HWY_EXPORT(sparse_by_doubles);
+HWY_EXPORT(measure_along);
+HWY_EXPORT(pull_floats_along);
+
+void squared_distances_along(const float* row, RowsOf<float> points, double* results) {
+  HWY_DYNAMIC_DISPATCH(measure_along)(row, points, results);
+}
+
+void pull_along(const float* row, float share, float* point, Size dim) {
+  HWY_DYNAMIC_DISPATCH(pull_floats_along)(row, share, point, dim);
+}
 
 template <>
 void Panel<float>::products(RowsOf<float> rows, Size points, float* results) const {
-  HWY_DYNAMIC_DISPATCH(panel_of_floats)(false, rows, values_.data(), points, results);
+  HWY_DYNAMIC_DISPATCH(panel_of_floats)(rows, values_.data(), points, results);
 }
 
 template <>
 void Panel<double>::products(Rows rows, Size points, double* results) const {
   HWY_DYNAMIC_DISPATCH(panel_of_doubles)(false, rows, values_.data(), points, results);
-}
-
-template <>
-void Panel<float>::squared_distances(RowsOf<float> rows, Size points, float* results) const {
-  HWY_DYNAMIC_DISPATCH(panel_of_floats)(true, rows, values_.data(), points, results);
 }
 
 template <>

@@ -12,6 +12,10 @@ inline double weight_of(const Data& data, Size row) {
   return data.weights().size() > 0 ? data.weights()[row] : 1;
 }
 
+inline double total_weight(const Data& data) {
+  return data.weights().size() > 0 ? data.weights().sum() : static_cast<double>(data.size());
+}
+
 /// A table that owns these values.
 template <class T>
 Data table_of(std::vector<T> values, Size dim, const std::vector<double>& weights) {

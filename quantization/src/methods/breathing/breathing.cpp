@@ -7,15 +7,13 @@
 // rows follow each change. In many dimensions they go far beyond Lloyd's iterations, where a row's
 // own share in its centroid holds it in its cell.
 //
-// clusters.cpp makes the moves, cell_space.cpp holds the centroids, and plan.cpp sets the budget.
+// attempt.cpp runs one start or cycle, clusters.cpp makes the moves, cell_space.cpp holds the
+// centroids, and plan.cpp sets the budget.
 
 #include "methods/breathing/breathing.hpp"
 
-#include <cmath>
-
 #include "engine/optimizer.hpp"
-#include "methods/breathing/clusters.hpp"
-#include "methods/breathing/plan.hpp"
+#include "methods/breathing/attempt.hpp"
 #include "methods/starts/limited_start.hpp"
 #include "rule_tables.hpp"
 #include "sparse_rows.hpp"
@@ -24,123 +22,114 @@
 namespace quantree {
 namespace {
 
-/// Passes end when one saves less than this share of the cost: in a start or a cycle, and at the
-/// end of the run.
-constexpr double kMinGainOfPass = 1e-3;
-constexpr ByEffort<double> kMinGainOfLastPass{5e-5, 1e-6, 0};
-constexpr Size kMaxPassesInARow = 100;
-/// A start is given up after this many cycles in a row have gained nothing.
-constexpr ByEffort<Size> kMaxFailedCycles{3, 8, 30};
+/// A round makes this many attempts side by side, whatever the number of threads.
+constexpr Size kAttemptsPerRound = 2;
+constexpr ByEffort<Size> kMaxRoundsOfAttempts{8, 100, 5000};
+/// A run ends once so many starts have come within kSameCost of the best.
+constexpr ByEffort<Size> kAgreeingStarts{3, 16, 200};
+constexpr double kSameCost = 1e-3;
+constexpr ByEffort<double> kMinGainOfLastDescent{5e-5, 1e-6, 0};
 
-class Breathing {
- public:
-  Breathing(const Data& table, const OptimizeOptions& options, const BreathingPlan& plan)
-      : plan_(plan),
-        effort_(options.effort),
-        size_(std::min(options.size, table.size())),
-        rows_(static_cast<double>(table.size())),
-        random_(seed_for(options.seed, Purpose::start)) {}
-
-  /// `empty` has no cells yet.
-  Clusters run(Clusters empty) {
-    std::optional<Clusters> best;
-    for (Size start = 0; start < plan_.max_starts; ++start) {
-      const double before = work_;
-      // Only a start that may be followed by another needs a copy.
-      const bool is_last = start + 1 == plan_.max_starts || plan_.least_work > plan_.budget;
-      Clusters found = begin(is_last ? std::move(empty) : Clusters(empty));
-      const double work_of_start = work_ - before;
-      breathe(found);
-      if (!best || found.cost() < best->cost()) best = std::move(found);
-      if (is_last || size_ == 1 || work_ + work_of_start > plan_.budget) break;
-    }
-    descend(*best, kMinGainOfLastPass[effort_]);
-    return std::move(*best);
-  }
-
- private:
-  void count_pass(const Clusters& clusters) {
-    work_ += rows_ * (plan_.row_work + plan_.cell_work * static_cast<double>(clusters.size()));
-  }
-
-  double pass(Clusters& clusters) {
-    count_pass(clusters);
-    return clusters.pass();
-  }
-
-  void descend(Clusters& clusters, double min_gain) {
-    for (Size passes = 0; passes < kMaxPassesInARow && pass(clusters) > min_gain;) ++passes;
-  }
-
-  /// Lets the new cells settle, merges, and lets the rest settle.
-  void breathe_out(Clusters& clusters) {
-    pass(clusters);
-    count_pass(clusters);
-    clusters.merge_down_to(size_);
-    descend(clusters, kMinGainOfPass);
-  }
-
-  Clusters begin(Clusters clusters) {
-    constexpr Size kFirstCells = 4;
-    const Size most = size_ == 1 ? 1 : plan_.capacity;
-    while (clusters.size() < most &&
-           clusters.add_cells(
-               std::min(most - clusters.size(), std::max(kFirstCells, clusters.size())), random_))
-      pass(clusters);
-    breathe_out(clusters);
-    return clusters;
-  }
-
-  void breathe(Clusters& best) {
-    for (Size failures = 0;
-         failures < kMaxFailedCycles[effort_] && work_ < plan_.budget && size_ > 1;) {
-      // A few cells mend a local fault, and many rearrange the whole, so the number varies.
-      const double most = 0.4 * static_cast<double>(size_) + 4;
-      const Size added =
-          std::min(plan_.capacity - size_, std::lround(most * std::pow(0.2, random_.uniform())));
-      Clusters trial = best;
-      if (!trial.add_cells(added, random_)) return;
-      pass(trial);
-      breathe_out(trial);
-      failures = trial.cost() < best.cost() * (1 - 1e-5) ? 0 : failures + 1;
-      if (trial.cost() < best.cost()) best = std::move(trial);
-    }
-  }
-
-  BreathingPlan plan_;
-  Effort effort_;
-  Size size_;
-  double rows_;
-  Random random_;
-  double work_ = 0;
-};
-
-/// Whether sums in float were fine enough to have found this cost on a sparse table.
-bool floats_suffice(const Data& table, double cost) {
-  constexpr double kMinShareOfSquares = 1e-3;
-  const double heaviest = table.weights().size() > 0 ? table.weights().maxCoeff() : 1;
-  return cost * heaviest >= kMinShareOfSquares * sum_of_squares(table);
+/// Fresh starts serve a few cells best. With many, each start has some fault, which cycles mend.
+bool is_round_of_cycles(Size round, Size size) {
+  constexpr Size kFewCells = 16;
+  return round > 0 && (size > kFewCells ? round % 4 != 0 : round % 3 == 0);
 }
 
-Points unlimited_centres(const Data& table, const OptimizeOptions& options,
-                         const Threads& threads) {
-  const BreathingPlan plan = plan_breathing(table, options);
+/// Where more cells would hardly lower the cost, as in noise of many dimensions, all arrangements
+/// are about as good. Where they would, the optima differ, and more attempts pay. There is most
+/// room for them where descents are long, since plain k-means is then slow too.
+double budget_after(const std::vector<Attempt>& first, const BreathingPlan& plan) {
+  const double doubt = std::min(1.0, 8 * first[0].merging_loss());
+  const auto descents = static_cast<double>(first[0].descent_length() + first[1].descent_length());
+  const double starts = std::clamp(0.4 * (descents - 2), 0.5, plan.max_extra_starts);
+  return plan.budget + doubt * (2 * plan.budget + starts * first[0].work());
+}
+
+/// `empty` has no cells yet.
+Attempt best_attempt(const Clusters& empty, const BreathingPlan& plan,
+                     const OptimizeOptions& options, const Threads& threads) {
+  const std::uint64_t seed = seed_for(options.seed, Purpose::start);
+  std::optional<Attempt> best;
+  double budget = 0;
+  double work = 0;
+  Size agreeing = 0;
+  for (Size round = 0; round < kMaxRoundsOfAttempts[options.effort] && work <= budget &&
+                       agreeing < kAgreeingStarts[options.effort];
+       ++round) {
+    const bool cycles = is_round_of_cycles(round, plan.size);
+    std::vector<Attempt> attempts;
+    for (Size i = 0; i < kAttemptsPerRound; ++i)
+      attempts.emplace_back(cycles ? best->clusters() : empty, plan,
+                            Random(seed, round * kAttemptsPerRound + i));
+    threads.for_each(kAttemptsPerRound, [&](Size i) {
+      cycles ? attempts[i].cycle() : attempts[i].start(round == 0 && i == 0);
+    });
+    if (round == 0) budget = budget_after(attempts, plan);
+    work += std::ranges::max_element(attempts, {}, &Attempt::work)->work();
+    for (Attempt& attempt : attempts) {
+      const double cost = attempt.clusters().cost();
+      const double least = best ? best->clusters().cost() : cost;
+      if (cost < least * (1 - kSameCost)) agreeing = 0;
+      if (cost <= least * (1 + kSameCost) && !cycles) ++agreeing;
+      if (!best || cost < least) best = std::move(attempt);
+    }
+  }
+  best->descend(kMinGainOfLastDescent[options.effort]);
+  return std::move(*best);
+}
+
+/// Returns the quickest space for the table, or null if it cannot hold the table's range.
+std::unique_ptr<CellSpace> make_quick_space(const Data& table, const BreathingPlan& plan,
+                                            const Threads& threads) {
+  switch (plan.space) {
+    case SpaceKind::coordinates:
+      return make_coordinate_space(table, plan.capacity);
+    case SpaceKind::floats:
+      return make_float_space(table, plan.capacity, threads);
+    case SpaceKind::pairs:
+      return make_pair_space(table, plan.capacity, threads);
+    case SpaceKind::sparse:
+      break;
+  }
+  return make_sparse_space(table, plan.capacity, false);
+}
+
+/// The labels, with the cells numbered in the order of their first rows. So one partition has the
+/// same labels however it was reached.
+Eigen::VectorXi in_order_of_rows(const Clusters& clusters) {
+  Eigen::VectorXi labels = clusters.labels();
+  std::vector<std::int32_t> numbers(clusters.size(), -1);
+  std::int32_t next = 0;
+  for (std::int32_t& label : labels) {
+    if (label < 0) continue;
+    if (numbers[label] < 0) numbers[label] = next++;
+    label = numbers[label];
+  }
+  return labels;
+}
+
+Points unlimited_centres(const Data& table, const OptimizeOptions& options, const Threads& threads,
+                         Size rows_behind) {
+  const BreathingPlan plan = plan_breathing(table, options, rows_behind);
   check_memory(8.0 * static_cast<double>(plan.capacity * plan.capacity),
                "a number for each pair of cells");
   const auto run_in = [&](std::unique_ptr<CellSpace> space) {
     const double row_work = plan.row_work + plan.cell_work * static_cast<double>(options.size);
-    return Breathing(table, options, plan)
-        .run({table, std::move(space), options.spherical, row_work, threads});
+    return best_attempt({table, std::move(space), options.spherical, row_work, threads}, plan,
+                        options, threads);
   };
+  const auto labels_of = [](const Attempt& found) {
+    return std::pair(in_order_of_rows(found.clusters()), found.clusters().size());
+  };
+  // The space is freed before the centres are formed.
   const auto [labels, size] = [&] {
-    std::unique_ptr<CellSpace> space =
-        table.is_sparse() ? make_sparse_space(table, plan.capacity, false)
-        : plan.by_pairs   ? make_pair_space(table, plan.capacity, threads)
-                          : nullptr;
-    Clusters found = run_in(space ? std::move(space) : make_coordinate_space(table, plan.capacity));
-    if (table.is_sparse() && !floats_suffice(table, found.cost()))
-      found = run_in(make_sparse_space(table, plan.capacity, true));
-    return std::pair(found.labels(), found.size());
+    if (std::unique_ptr<CellSpace> quick = make_quick_space(table, plan, threads)) {
+      const Attempt found = run_in(std::move(quick));
+      if (found.clusters().is_resolved()) return labels_of(found);
+    }
+    return labels_of(run_in(table.is_sparse() ? make_sparse_space(table, plan.capacity, true)
+                                              : make_coordinate_space(table, plan.capacity)));
   }();
   Points centres(size, table.dim());
   move_to_centroids(table, labels, options.spherical, threads, centres);
@@ -163,9 +152,9 @@ bool suits_breathing(const Source& source, const OptimizeOptions& options) {
 }  // namespace
 
 Points centres_by_breathing(const Data& table, const OptimizeOptions& options,
-                            const Threads& threads) {
+                            const Threads& threads, Size rows_behind) {
   const auto centres_of_table = [&](const Data& rows) {
-    Points centres = unlimited_centres(rows, options, threads);
+    Points centres = unlimited_centres(rows, options, threads, rows_behind);
     if (!has_size_limits(options)) return centres;
     return fit_within_limits(rows, centres, options, threads);
   };

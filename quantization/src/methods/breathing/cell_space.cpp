@@ -1,4 +1,4 @@
-// Three ways to hold centroids for Hartigan's moves.
+// Four ways to hold centroids for Hartigan's moves.
 //
 // Two of them never form a centroid c. They use Huygens' identity: the mean squared distance from x
 // to the rows of a cell is |x − c|² plus the cell's error over its mass. Kernel k-means works in
@@ -10,8 +10,9 @@
 #include <cmath>
 
 #include "checks.hpp"
-#include "methods/breathing/pair_distances.hpp"
+#include "methods/breathing/float_tables.hpp"
 #include "row_kernels.hpp"
+#include "sources/subsets.hpp"
 #include "sparse_rows.hpp"
 
 namespace quantree {
@@ -52,6 +53,37 @@ class CoordinateSpace final : public CellSpace {
 
   Rows rows_;
   Panel<double> centroids_;
+};
+
+class FloatSpace final : public CellSpace {
+ public:
+  FloatSpace(std::shared_ptr<const FloatRows> rows, Size capacity)
+      : rows_(std::move(rows)), dim_(rows_->dim), centroids_(capacity * dim_) {}
+
+  [[nodiscard]] std::unique_ptr<CellSpace> clone() const override {
+    return std::make_unique<FloatSpace>(*this);
+  }
+  void measure(Size row, Size cells, double* results) const override {
+    squared_distances_along(&rows_->values[row * dim_], {centroids_.data(), cells, dim_}, results);
+  }
+  void add(Size row, double weight, Size cell, CellTotals after) override {
+    pull(cell, &rows_->values[row * dim_], weight / after.mass);
+  }
+  void absorb(Size from, double mass, Size cell, CellTotals after) override {
+    pull(cell, &centroids_[from * dim_], mass / after.mass);
+    clear(from);
+  }
+  void clear(Size cell) override { std::fill_n(&centroids_[cell * dim_], dim_, 0); }
+  [[nodiscard]] double resolution() const override { return 1e-8 * rows_->mean_square; }
+
+ private:
+  void pull(Size cell, const float* target, double share) {
+    pull_along(target, static_cast<float>(share), &centroids_[cell * dim_], dim_);
+  }
+
+  std::shared_ptr<const FloatRows> rows_;
+  Size dim_;
+  AlignedVector<float> centroids_;
 };
 
 class PairSpace final : public CellSpace {
@@ -97,18 +129,17 @@ class PairSpace final : public CellSpace {
 template <class T>
 class SparseSpace final : public CellSpace {
  public:
-  SparseSpace(const SparseRows& rows, Size capacity)
-      : rows_(&rows),
+  SparseSpace(const Data& table, Size capacity)
+      : rows_(SparseRows::of(table)),
         stride_(padded<T>(capacity)),
         squares_(capacity),
         offsets_(capacity),
         factors_(capacity) {
-    const Size values = stride_ * std::ssize(rows.used_columns());
-    check_memory(3.0 * static_cast<double>(values) * sizeof(T), "the sums of the cells");
-    sums_.resize(values);
+    check_memory(3.0 * static_cast<double>(count_sums()) * sizeof(T), "the sums of the cells");
     double largest = 1 / kMaxCoordinate;
-    for (const double value : rows.values()) largest = std::max(largest, std::abs(value));
+    for (const double value : rows_->values()) largest = std::max(largest, std::abs(value));
     scale_ = std::ldexp(1, -std::ilogb(largest));
+    if (std::is_same_v<T, float>) resolution_ = 1e-3 * sum_of_squares(table) / total_weight(table);
   }
 
   [[nodiscard]] std::unique_ptr<CellSpace> clone() const override {
@@ -125,6 +156,8 @@ class SparseSpace final : public CellSpace {
   void add(Size row, double weight, Size cell, CellTotals after) override {
     const auto [columns, values, count] = (*rows_)[row];
     const double factor = weight * scale_;
+    sums_.resize(
+        count_sums());  // A space without rows, which starts are copied from, takes no room.
     for (Size k = 0; k < count; ++k)
       sums_[columns[k] * stride_ + cell] += static_cast<T>(factor * values[k]);
     update(cell, weight * rows_->squared_norm(row), after);
@@ -138,8 +171,11 @@ class SparseSpace final : public CellSpace {
     for (Size at = cell; at < std::ssize(sums_); at += stride_) sums_[at] = 0;
     squares_[cell] = 0;
   }
+  [[nodiscard]] double resolution() const override { return resolution_; }
 
  private:
+  [[nodiscard]] Size count_sums() const { return stride_ * std::ssize(rows_->used_columns()); }
+
   void update(Size cell, double added_squares, CellTotals after) {
     squares_[cell] += added_squares;
     offsets_[cell] = (squares_[cell] - after.error) / after.mass;
@@ -150,6 +186,7 @@ class SparseSpace final : public CellSpace {
   Size stride_;
   /// A power of two that brings the values near 1, where floats can hold their products.
   double scale_ = 1;
+  double resolution_ = 0;
   AlignedVector<T> sums_;
   /// For each cell: the weighted sum of its rows' squared norms, the squared norm of its centroid,
   /// and what turns a product with its sum into twice that with its centroid.
@@ -164,6 +201,13 @@ std::unique_ptr<CellSpace> make_coordinate_space(const Data& table, Size capacit
   return std::make_unique<CoordinateSpace>(table, capacity);
 }
 
+std::unique_ptr<CellSpace> make_float_space(const Data& table, Size capacity,
+                                            const Threads& threads) {
+  auto rows = std::make_shared<const FloatRows>(float_rows(table, threads));
+  if (!rows->values) return nullptr;
+  return std::make_unique<FloatSpace>(std::move(rows), capacity);
+}
+
 std::unique_ptr<CellSpace> make_pair_space(const Data& table, Size capacity,
                                            const Threads& threads) {
   auto pairs = std::make_shared<const Matrix<float>>(pair_distances(table, threads));
@@ -172,8 +216,8 @@ std::unique_ptr<CellSpace> make_pair_space(const Data& table, Size capacity,
 }
 
 std::unique_ptr<CellSpace> make_sparse_space(const Data& table, Size capacity, bool precise) {
-  if (precise) return std::make_unique<SparseSpace<double>>(*SparseRows::of(table), capacity);
-  return std::make_unique<SparseSpace<float>>(*SparseRows::of(table), capacity);
+  if (precise) return std::make_unique<SparseSpace<double>>(table, capacity);
+  return std::make_unique<SparseSpace<float>>(table, capacity);
 }
 
 }  // namespace quantree

@@ -31,10 +31,18 @@ class CellSpace {
   /// Adds the rows of cell `from`, which have this mass, to `cell`, and empties `from`.
   virtual void absorb(Size from, double mass, Size cell, CellTotals after) = 0;
   virtual void clear(Size cell) = 0;
+
+  /// A mean squared distance that is less than this may owe much to rounding.
+  [[nodiscard]] virtual double resolution() const { return 0; }
 };
 
 /// Centroids as coordinates, which suits few dimensions. There is room for `capacity` cells.
 std::unique_ptr<CellSpace> make_coordinate_space(const Data& table, Size capacity);
+
+/// Centroids and a copy of the rows as floats, which suits wide rows and few cells. Returns null if
+/// floats cannot hold their range.
+std::unique_ptr<CellSpace> make_float_space(const Data& table, Size capacity,
+                                            const Threads& threads);
 
 /// Works from the distances between all pairs of rows, which suits a short and wide table. Returns
 /// null if floats cannot hold their range.

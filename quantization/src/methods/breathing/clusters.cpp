@@ -22,6 +22,20 @@
 namespace quantree {
 namespace {
 
+constexpr double kUnbounded = std::numeric_limits<double>::infinity();
+
+/// The least of value(i) for i under `count`. Four running minima need not wait for each other.
+template <class Value>
+double least_of(Size count, const Value& value) {
+  std::array<double, 4> least{kUnbounded, kUnbounded, kUnbounded, kUnbounded};
+  Size i = 0;
+  for (; i + 4 <= count; i += 4) {
+    for (Size k = 0; k < 4; ++k) least[k] = std::min(least[k], value(i + k));
+  }
+  for (; i < count; ++i) least[0] = std::min(least[0], value(i));
+  return std::min(std::min(least[0], least[1]), std::min(least[2], least[3]));
+}
+
 CellTotals with_row(CellTotals cell, double weight, double distance) {
   const double mass = cell.mass + weight;
   return {mass, std::max(0.0, cell.error + weight * std::max(0.0, distance) * (cell.mass / mass))};
@@ -36,7 +50,8 @@ Clusters::Clusters(const Data& table, std::unique_ptr<CellSpace> space, bool sph
       row_work_(row_work),
       threads_(&threads),
       labels_(Eigen::VectorXi::Constant(table.size(), -1)),
-      errors_(Vector::Ones(table.size())) {
+      errors_(Vector::Ones(table.size())),
+      margins_(Vector::Constant(table.size(), kUnbounded)) {
   if (table.weights().size() == 0) return;
   errors_ = table.weights() / table.weights().maxCoeff();
   weights_ = std::make_shared<const Vector>(errors_);
@@ -53,6 +68,12 @@ double Clusters::cost() const {
   return sum;
 }
 
+bool Clusters::is_resolved() const {
+  double shortfall = 0;
+  for (const Cell& cell : cells_) shortfall += cell.mass * space_->resolution() - cell.error;
+  return shortfall <= 0;
+}
+
 // A row that holds nearly all the mass of its cell must stay, as the mass left behind would be
 // mostly rounding error.
 bool Clusters::may_leave(Size row) const {
@@ -64,20 +85,21 @@ bool Clusters::may_leave(Size row) const {
 std::int32_t Clusters::best_cell(Size row, double* distances) {
   const std::int32_t own = labels_[row];
   errors_[row] = 0;
+  margins_[row] = kUnbounded;
   if (!may_leave(row)) return own;
   space_->measure(row, size(), distances);
   const double w = weight(row);
   std::int32_t best = std::max(own, 0);
-  // `least` starts as the fall on leaving, less a margin that keeps rounding from moving a row to
-  // and fro.
   const auto choose = [&](const auto& rise, double fall) {
-    double least = own < 0 ? std::numeric_limits<double>::infinity() : fall * (1 - 1e-7);
-    const auto count = static_cast<std::int32_t>(size());
-    for (std::int32_t cell = 0; cell < count && least > 0; ++cell) {
-      const double cost = rise(cell);
-      if (cost < least && cell != own) [[unlikely]]
-        std::tie(least, best) = std::pair(cost, cell);
+    // The row's own cell is put out of reach, so that the loop needs no test for it.
+    const double kept = own < 0 ? 0 : std::exchange(distances[own], kUnbounded);
+    const double least = least_of(size(), rise);
+    margins_[row] = std::abs(least - fall);
+    // The last factor keeps rounding from moving a row to and fro.
+    if (own < 0 || (fall > 0 && least < fall * (1 - 1e-7))) {
+      for (best = 0; best + 1 < size() && rise(best) != least;) ++best;
     }
+    if (own >= 0) distances[own] = kept;
   };
   const Cell& from = cells_[best];
   if (spherical_) {
@@ -137,6 +159,11 @@ void Clusters::sum_afresh(Size cell) {
   }
 }
 
+void Clusters::seed_among(std::span<const std::int32_t> rows) {
+  errors_.setZero();
+  for (const Size row : rows) errors_[row] = weight(row);
+}
+
 bool Clusters::add_cells(Size count, Random& random) {
   // The worst rows may be outliers that need a point each, so a quarter of the new cells go to
   // them. The rest go to rows that are drawn by their errors, as in k-means++, by giving each the
@@ -166,17 +193,16 @@ bool Clusters::add_cells(Size count, Random& random) {
   return size() > before;
 }
 
-double Clusters::pass() {
+Size Clusters::pass(std::span<const std::int32_t> listed) {
+  const Size rows = std::ssize(listed);
   // Once few rows move, the threads screen a batch of rows, and only those that would move are
   // measured again in turn. A batch takes about kBatchWork nanoseconds.
   constexpr double kMaxUnrestToScreen = 0.25;
   constexpr double kBatchWork = 2e5;
   constexpr Size kTasksPerBatch = 8;
-  const Size rows = labels_.size();
   const Size batch =
       std::max({rows / 64, kTasksPerBatch, static_cast<Size>(kBatchWork / row_work_)});
   const bool screens = unrest_ < kMaxUnrestToScreen && rows >= batch;
-  const double before = cost();
   std::vector<char> restless(screens ? batch : 0);
   std::vector<double> distances(padded<double>(size()));
   Size moves = 0;
@@ -187,19 +213,34 @@ double Clusters::pass() {
       threads_->for_ranges(count, ceil_div(batch, kTasksPerBatch), [&](Size begin, Size end) {
         std::vector<double> own(distances.size());
         for (Size i = begin; i < end; ++i)
-          restless[i] = best_cell(first + i, own.data()) != labels_[first + i] ? 1 : 0;
+          restless[i] =
+              best_cell(listed[first + i], own.data()) != labels_[listed[first + i]] ? 1 : 0;
       });
     }
-    for (Size row = first; row < first + count; ++row) {
-      if (screens && restless[row - first] == 0) continue;
+    for (Size i = 0; i < count; ++i) {
+      if (screens && restless[i] == 0) continue;
+      const Size row = listed[first + i];
       const std::int32_t best = best_cell(row, distances.data());
       if (best == labels_[row]) continue;
       move(row, best, distances.data());
       ++moves;
     }
   }
-  unrest_ = static_cast<double>(moves) / static_cast<double>(rows);
-  return before > 0 ? 1 - cost() / before : 0;
+  unrest_ = static_cast<double>(moves) / static_cast<double>(std::max<Size>(rows, 1));
+  return moves;
+}
+
+std::vector<std::int32_t> Clusters::boundary_rows(double share) const {
+  constexpr Size kProbes = 100;
+  const Size step = ceil_div(margins_.size(), kProbes);
+  Vector probes = margins_(Eigen::seq(0, margins_.size() - 1, step));
+  const auto limit = probes.begin() + static_cast<Size>(share * static_cast<double>(probes.size()));
+  std::nth_element(probes.begin(), limit, probes.end());
+  std::vector<std::int32_t> rows;
+  for (std::int32_t row = 0; row < margins_.size(); ++row) {
+    if (margins_[row] < *limit) rows.push_back(row);
+  }
+  return rows;
 }
 
 // By Huygens' identity, the rows of cell a have the mean squared distance |c_a − c_b|² + error_a /

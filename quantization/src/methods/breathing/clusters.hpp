@@ -19,12 +19,18 @@ class Clusters {
   /// What the moves lower. Without `spherical`, it is the sum of squared distances, for weights
   /// that are scaled to at most 1.
   [[nodiscard]] double cost() const;
+  /// Whether the distances are well above what the space can resolve.
+  [[nodiscard]] bool is_resolved() const;
 
+  /// Makes these the only rows that the first cells can be given to.
+  void seed_among(std::span<const std::int32_t> rows);
   /// Gives up to `count` rows with large errors a cell of their own each. Returns false if no row
   /// has an error.
   bool add_cells(Size count, Random& random);
-  /// Offers every row one of Hartigan's moves, and returns the share of the cost that was saved.
-  double pass();
+  /// Offers each of some rows one of Hartigan's moves, and returns how many moved.
+  Size pass(std::span<const std::int32_t> rows);
+  /// About this share of the rows: those that came nearest to moving when they were last measured.
+  [[nodiscard]] std::vector<std::int32_t> boundary_rows(double share) const;
   /// Merges cells by Ward's rule until `size` are left.
   void merge_down_to(Size size);
 
@@ -47,7 +53,7 @@ class Clusters {
   [[nodiscard]] double weight(Size row) const { return weights_ ? (*weights_)[row] : 1; }
   [[nodiscard]] double cost_of(CellTotals cell) const;
   [[nodiscard]] bool may_leave(Size row) const;
-  /// Measures a row, and returns the cell that it is best put in. It notes the row's error.
+  /// Measures a row, and returns the cell that it is best put in. It notes its error and margin.
   std::int32_t best_cell(Size row, double* distances);
   /// `distances` are those of the row, as they were before the move.
   void move(Size row, std::int32_t to, const double* distances);
@@ -65,6 +71,8 @@ class Clusters {
   Eigen::VectorXi labels_;
   /// The weight times the squared distance of each row, when it was last measured.
   Vector errors_;
+  /// By how much each row's best cell then beat another.
+  Vector margins_;
   std::vector<Cell> cells_;
   /// For each cell, mass / (mass + 1), which spares rows of weight 1 a division.
   std::vector<double> joining_;

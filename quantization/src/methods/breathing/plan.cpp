@@ -1,5 +1,5 @@
 // The budget of the method breathing. It is estimated by formulas and never timed, so that a run is
-// reproducible. The rules are this project's own.
+// reproducible. Their constants were fitted to the times of 218 random tables.
 
 #include "methods/breathing/plan.hpp"
 
@@ -14,7 +14,6 @@ namespace {
 /// A run may take this share of the work of plain k-means, or kMinBreathingWork if that is more.
 constexpr ByEffort<double> kShareOfPlainWork{0.12, 2, 40};
 constexpr ByEffort<double> kMinBreathingWork{0, 2e8, 1e10};
-constexpr ByEffort<Size> kMaxBreathingStarts{4, 40, 1000};
 /// A start takes about this many passes.
 constexpr double kPassesOfStart = 14;
 /// The distances between all pairs of so many rows take 64 MB.
@@ -27,41 +26,63 @@ double plain_work(double rows, double values, double size, bool is_sparse) {
   return 1.2e6 + 1e5 * size + rows * (values * per_value + 4 * size * (4 + std::log(size)));
 }
 
+/// The plan for one kind of space, but for its budget. `d` is the number of values in a row.
+BreathingPlan plan_in(SpaceKind space, Size rows, double d, Size size) {
+  const auto n = static_cast<double>(rows);
+  BreathingPlan plan{
+      .space = space, .size = size, .capacity = size + std::min<Size>(size, 256) + 3};
+  double setting_up = 0;
+  switch (space) {
+    case SpaceKind::coordinates:
+      // Lanes that would be idle hold cells for nothing.
+      plan.capacity = padded<double>(plan.capacity);
+      plan.row_work = 38 + 0.64 * d;
+      plan.cell_work = 1.6 + 0.14 * d;
+      break;
+    case SpaceKind::floats:
+      plan.row_work = 35 + 0.18 * d;
+      plan.cell_work = 5 + 0.06 * d;
+      setting_up = n * d;
+      break;
+    case SpaceKind::pairs:
+      plan.capacity += 8;
+      plan.row_work = 15 + 0.12 * n;
+      plan.cell_work = 3 + 0.0005 * n;
+      setting_up = n * (n * (2 + 0.01 * d) + 3 * d);
+      break;
+    case SpaceKind::sparse:
+      plan.capacity = padded<float>(plan.capacity);
+      plan.row_work = 25 + 1.5 * d;
+      plan.cell_work = 1 + 0.05 * d;
+  }
+  plan.capacity = std::min(plan.capacity, rows);
+  plan.least_work = setting_up + kPassesOfStart * n *
+                                     (plan.row_work + plan.cell_work * static_cast<double>(size));
+  return plan;
+}
+
 }  // namespace
 
-BreathingPlan plan_breathing(const Data& table, const OptimizeOptions& options) {
+BreathingPlan plan_breathing(const Data& table, const OptimizeOptions& options, Size rows_behind) {
   const SparseRows* sparse = SparseRows::of(table);
-  const Size size = std::min(options.size, table.size());
-  const auto n = static_cast<double>(table.size());
-  const auto cells = static_cast<double>(size);
+  const Size rows = table.size();
+  const Size size = std::min(options.size, rows);
+  const auto n = static_cast<double>(rows);
   const double d = sparse != nullptr ? static_cast<double>(sparse->values().size()) / n
                                      : static_cast<double>(table.dim());
-  BreathingPlan plan{
-      // Lanes that would be idle hold cells for nothing, so the capacity fills the last vector.
-      .capacity = std::min(table.size(), padded<float>(size + std::min<Size>(size, 256) + 4)),
-      .row_work = 20 + (sparse != nullptr ? 1.5 : 0.5) * d,
-      .cell_work = 0.8 + (sparse != nullptr ? 0.05 : 0.09) * d,
-      .max_starts = kMaxBreathingStarts[options.effort]};
-  const auto work_of_start = [&] {
-    return kPassesOfStart * n * (plan.row_work + plan.cell_work * cells);
-  };
-  plan.least_work = work_of_start();
-  double setting_up = 0;
-  if (sparse == nullptr && table.size() <= kMaxRowsForPairs) {
-    const BreathingPlan by_coordinates = plan;
-    plan.by_pairs = true;
-    plan.row_work = 15 + 0.1 * n;
-    plan.cell_work = 1.5;
-    setting_up = n * (n * (1.5 + 0.008 * d) + d);
-    plan.least_work = setting_up + work_of_start();
-    // Cycles follow the start, so its passes count double.
-    if (plan.least_work + work_of_start() > 2 * by_coordinates.least_work) {
-      plan = by_coordinates;
-      setting_up = 0;
-    }
+  BreathingPlan plan =
+      plan_in(sparse != nullptr ? SpaceKind::sparse : SpaceKind::coordinates, rows, d, size);
+  for (const SpaceKind space : {SpaceKind::floats, SpaceKind::pairs}) {
+    if (sparse != nullptr || (space == SpaceKind::pairs && rows > kMaxRowsForPairs)) continue;
+    const BreathingPlan other = plan_in(space, rows, d, size);
+    if (other.least_work < plan.least_work) plan = other;
   }
+  // The usual test of convergence is stricter on wide rows, so plain k-means takes longer there.
+  plan.max_extra_starts = sparse != nullptr ? 0.5 : std::clamp(d / 60, 0.5, 3.0);
   plan.budget =
-      std::max(kShareOfPlainWork[options.effort] * plain_work(n, d, cells, sparse != nullptr),
+      std::max(kShareOfPlainWork[options.effort] *
+                   plain_work(std::sqrt(n * std::max(n, static_cast<double>(rows_behind))), d,
+                              static_cast<double>(size), sparse != nullptr),
                kMinBreathingWork[options.effort]);
   return plan;
 }
@@ -70,9 +91,12 @@ bool breathing_is_quicker(const Data& table, const OptimizeOptions& options) {
   const auto n = static_cast<double>(table.size());
   const auto d = static_cast<double>(table.dim());
   const auto cells = static_cast<double>(options.size);
+  // swap does most of its work on a coreset of about this many rows.
   const double modelled = std::min(n, std::max(2048.0, 64 * cells));
-  const double swap_work = 1.5e6 + modelled * (2000 + d * (40 + 0.2 * cells)) + n * (50 + 6 * d);
-  return plan_breathing(table, options).least_work < swap_work;
+  const double swap_work = 3e5 + cells * (1e4 + 260 * d) +
+                           n * (22 + 11 * d + cells * (2.4 + 0.26 * d)) +
+                           modelled * (780 + 15 * d + (240 + 11 * d) * std::log(cells));
+  return plan_breathing(table, options).least_work < 1.1 * swap_work;
 }
 
 }  // namespace quantree

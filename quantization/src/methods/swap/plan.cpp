@@ -2,7 +2,8 @@
 //
 // Work is counted in units of about a nanosecond on one core. It is estimated by formulas and never
 // timed, so that a run is reproducible. N is the number of points, and d the dimension. A ByEffort
-// holds the values for quick, standard and record. The rules are this project's own.
+// holds the values for quick, standard and record, and for automatic where that is not as quick.
+// The rules are this project's own.
 
 #include "methods/swap/plan.hpp"
 
@@ -63,8 +64,8 @@ constexpr double kTrialsPerSearch = 3;
 
 /// Later passes gain less and less. These trade the last digits of the error for time.
 constexpr ByEffort<StopCriterion> kRefinementStop{{4, 1e-3}, {8, 2e-4}, {30, 1e-5}};
-constexpr ByEffort<StopCriterion> kFinishingStop{{2, 2e-3}, {12, 1e-4}, {30, 1e-6}};
-constexpr ByEffort<StopCriterion> kPolishStop{{16, 6e-4}, {150, 2e-5}, {1000, 1e-8}};
+constexpr ByEffort<StopCriterion> kFinishingStop{{2, 2e-3}, {12, 1e-4}, {30, 1e-6}, {3, 1e-3}};
+constexpr ByEffort<StopCriterion> kPolishStop{{16, 6e-4}, {150, 2e-5}, {1000, 1e-8}, {48, 1e-4}};
 
 /// Hartigan's moves beat Lloyd's where a cell has few rows compared with its dimension, so such a
 /// table is finished whole. The moves need 72 bytes for each row, which limits the number of rows.
@@ -77,7 +78,8 @@ constexpr Budget kMaxHartiganRows{256, 65'536};
 constexpr Size kCostlySearch = 8192;
 constexpr Size kMinWideDim = 24;
 constexpr Size kMaxCostlyRows = Size{1} << 21;
-constexpr ByEffort<StopCriterion> kLongRefinementStop{{8, 3e-4}, {30, 1.5e-5}, {100, 1e-6}};
+constexpr ByEffort<StopCriterion> kLongRefinementStop{
+    {8, 3e-4}, {30, 1.5e-5}, {100, 1e-6}, {16, 1.5e-4}};
 /// A sample is worth its passes if it has this many times the rows of the one before.
 constexpr Size kMinGrowth = 3;
 

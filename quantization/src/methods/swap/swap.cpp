@@ -7,7 +7,7 @@
 // cheap, and only then pays for passes over all the rows. Its stages are:
 // - Coreset: draw the sample that stands for a long table (coreset.cpp).
 // - Regrouping: from several starts (multi_start.cpp), split some groups of rows and merge as many
-//   others (split_merge.cpp).
+//   others (split_merge.cpp). The automatic effort may search a sketch instead (sketch.cpp).
 // - Relocation: try moving single points to distant rows (relocation.cpp).
 // - Finishing: move single rows between cells by Hartigan's method (hartigan.cpp).
 // - Polish: run Lloyd's algorithm on ever larger samples, and last on all rows (polish.cpp).
@@ -23,6 +23,7 @@
 #include "methods/swap/dividing.hpp"
 #include "methods/swap/multi_start.hpp"
 #include "methods/swap/polish.hpp"
+#include "methods/swap/sketch.hpp"
 #include "sources/subsets.hpp"
 #include "update/splitting.hpp"
 
@@ -81,6 +82,9 @@ class Swap final : public Optimizer {
   [[nodiscard]] Size steps_in(Size stage) const;
   /// The size of the sample that a stage asks for, or that of the table if it uses all rows.
   [[nodiscard]] Size rows_in(Size stage) const;
+  [[nodiscard]] bool may_use_sketch() const {
+    return plan_.coreset_rows > 0 && start_.rows() == 0 && suits_sketch(problem_.options);
+  }
   /// The rows that the current stage works on: the table, or a coreset that is drawn on first use.
   const Data& rows();
 
@@ -144,6 +148,7 @@ const Data& Swap::rows() {
     Size most = 0;
     for (Size stage = 0; stage < last_stage(); ++stage)
       most = std::max(most, rows_in(stage) % table_.size());
+    if (may_use_sketch()) most = std::max(most, rows_behind_sketch(problem_.options.size));
     sampler_.emplace(problem_, table_, rough_, plan_.coreset_rows, most);
   }
   // Free the old sample before the next one is allocated.
@@ -169,6 +174,15 @@ bool Swap::build_coreset(IterationState& now) {
 }
 
 bool Swap::regroup(IterationState& now) {
+  if (clock_.step == 0 && may_use_sketch()) {
+    rows();  // Makes the sampler.
+    if (auto points = arrange_on_sketch(problem_, table_, *sampler_)) {
+      now.points = std::move(*points);
+      // More work on the coreset would only fit its noise.
+      clock_.stage = plan_.finishing_rows == plan_.coreset_rows ? kFinishing : kRelocating;
+      return false;
+    }
+  }
   const bool more = multi_start_.step(split_merge_on(rows()), now.points, best_);
   if (best_.points.rows() == 0) return more;  // A damaged checkpoint may hold no start.
   now.points = best_.points;

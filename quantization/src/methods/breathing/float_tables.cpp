@@ -1,14 +1,13 @@
-// The distances between all pairs of rows, from their inner products: |x − y|² = |x|² + |y|² − 2
-// x·y.
+// Two forms of a dense table in float: its rows, and the distances between all pairs of them. Both
+// are taken about a point amid the rows, so that an offset costs no digits.
 //
-// The products are taken in float, about a point amid the rows. Where a distance is so small beside
-// the norms that it has lost most of its digits, it is computed again from the rows themselves.
+// The distances come from inner products: |x − y|² = |x|² + |y|² − 2 x·y. Where one is so small
+// beside the norms that it has lost most of its digits, it is computed again from the rows.
 
-#include "methods/breathing/pair_distances.hpp"
+#include "methods/breathing/float_tables.hpp"
 
 #include <atomic>
 
-#include "buffer.hpp"
 #include "interrupt.hpp"
 #include "panel.hpp"
 #include "sources/row_view.hpp"
@@ -36,6 +35,16 @@ std::vector<double> middle_of(const RowView& table) {
   return middle;
 }
 
+/// Writes `length` columns of a row less the middle, and fills the rest of `to` with zeros.
+void centre_columns(const RowView& table, Size row, const std::vector<double>& middle, Size first,
+                    Size length, std::span<float> to) {
+  table.with_row(row, [&](const auto* values) {
+    for (Size j = 0; j < length; ++j)
+      to[j] = static_cast<float>(values[first + j] - middle[first + j]);
+  });
+  std::fill(to.begin() + length, to.end(), 0);
+}
+
 /// Sums the products over some columns. Only the entries up to the diagonal are sure to be filled.
 Matrix<float> products_over(const RowView& table, const std::vector<double>& middle, Size first,
                             Size last, const Threads& threads) {
@@ -51,11 +60,7 @@ Matrix<float> products_over(const RowView& table, const std::vector<double>& mid
       const Size length = std::min(width, last - column);
       for (Size row = begin; row < end; ++row) {
         float* to = &centred[row * width];
-        table.with_row(row, [&](const auto* values) {
-          for (Size j = 0; j < length; ++j)
-            to[j] = static_cast<float>(values[column + j] - middle[column + j]);
-        });
-        std::fill(to + length, to + width, 0);
+        centre_columns(table, row, middle, column, length, span_of(to, width));
         panel.set(row, to);
       }
     });
@@ -96,6 +101,24 @@ Matrix<float> products_of(const RowView& table, const Threads& threads) {
 }
 
 }  // namespace
+
+FloatRows float_rows(const Data& table, const Threads& threads) {
+  const RowView rows(table);
+  const std::vector<double> middle = middle_of(rows);
+  const Size dim = ceil_div(rows.dim(), kPartsOfRow) * kPartsOfRow;
+  FloatRows copy{Buffer<float>(rows.count() * dim), dim};
+  const std::vector<float> origin(dim);
+  Vector squares(rows.count());
+  threads.for_ranges(rows.count(), ceil_div(1 << 16, dim), [&](Size begin, Size end) {
+    for (Size row = begin; row < end; ++row) {
+      centre_columns(rows, row, middle, 0, rows.dim(), span_of(&copy.values[row * dim], dim));
+      squared_distances_along(&copy.values[row * dim], {origin.data(), 1, dim}, &squares[row]);
+    }
+  });
+  copy.mean_square = squares.mean();
+  if (!(squares.sum() <= kMaxSquare && copy.mean_square >= 1e10 * kMinSquare)) return {};
+  return copy;
+}
 
 Matrix<float> pair_distances(const Data& table, const Threads& threads) {
   const RowView rows(table);
