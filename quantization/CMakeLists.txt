@@ -26,7 +26,8 @@ quantree_module(quantization USES core geometry nns
     methods/swap/sketch.cpp methods/swap/split_merge.cpp methods/swap/swap.cpp
     codebook/evaluate.cpp codebook/grid.cpp codebook/labels.cpp codebook/measure.cpp
     codebook/trace.cpp codebook/zador.cpp optimize.cpp
-    kmeans/centre_distances.cpp kmeans/kmeans.cpp kmeans/plain_iterations.cpp kmeans/stream.cpp
+    kmeans/centre_distances.cpp kmeans/kmeans.cpp kmeans/nearest_centres.cpp
+    kmeans/plain_iterations.cpp kmeans/stream.cpp
   KERNELS methods/anneal/pair_forces.cpp)
 # Every file of these two folders is compiled, so that a new rule takes only its file and its row.
 file(GLOB rules CONFIGURE_DEPENDS src/assign/*.cpp src/update/*.cpp)

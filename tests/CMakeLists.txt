@@ -30,8 +30,8 @@ quantree_test(core cgroup sums threads)
 quantree_test(geometry shapes)
 quantree_test(nns automatic box exactness filters friends index metric)
 quantree_test(quantization
-  anneal checkpoints entropy evaluate exact kmeans laws methods mixtures offers optimize plane
-  processes rules trace)
+  anneal checkpoints entropy evaluate exact kmeans kmeans_variants laws methods mixtures offers
+  optimize plane processes rules trace)
 quantree_test(io files fuzz_cases stored tables)
 quantree_test(plots plots)
 quantree_test(experiments bench)
@@ -39,7 +39,7 @@ quantree_test(compatibility checkpoints_0_1 commands_0_2 interface interface_0_2
 if(QUANTREE_MPI)
   set(cluster cluster)
 endif()
-quantree_test(cli ${cluster} commands edges folders outputs process_commands resume run safety)
+quantree_test(cli ${cluster} commands edges folders kmeans_flags outputs process_commands resume run safety)
 
 add_executable(search_digest nns/search_digest.cpp)
 set_target_properties(search_digest PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

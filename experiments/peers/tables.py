@@ -1,7 +1,8 @@
 """Run the same rows through quantree, scikit-learn and faiss, each at its defaults.
 
 Error is the sum of squares over scikit-learn's, and speed is scikit-learn's time over the other's.
-scikit-learn's figures are the medians of three seeds. Every time includes the labels but faiss's.
+scikit-learn's figures are the medians of three seeds, or of one where a fit takes over 5 s. Every
+time includes the labels but faiss's.
 """
 
 import argparse
@@ -96,7 +97,9 @@ def main() -> None:
     print("|---" * (5 + 2 * len(FITS)) + "|")
     found: dict[str, list[tuple[float, float]]] = {name: [] for name in FITS}
     for name, table, size in cases(args.tables, args.size, args.seed):
-        runs = [run(by_sklearn, table, size, args.seed + i) for i in range(3)]
+        runs = [run(by_sklearn, table, size, args.seed)]
+        if runs[0][1] <= 5:
+            runs += [run(by_sklearn, table, size, args.seed + i) for i in (1, 2)]
         error, seconds = map(statistics.median, zip(*runs, strict=True))
         row = f"| {name} | {len(table):,} | {table.shape[1]} | {size:,} | {seconds:.3g} |"
         for contender, fit in FITS.items():

@@ -58,7 +58,12 @@ class Input {
   /// Reads from any place of a regular file, on any thread. Refuses one that has since shrunk.
   void read_at(Size offset, std::span<char> bytes) const;
 
+  /// The most coordinates that a row may have. A grid for sparse data may have more than a table.
+  [[nodiscard]] Size max_dim() const { return max_dim_; }
+  void set_max_dim(Size dim) { max_dim_ = dim; }
+
  private:
+  Size max_dim_ = kMaxDim;
   std::filesystem::path path_;
   std::string member_;
   std::string name_;

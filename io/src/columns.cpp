@@ -106,9 +106,9 @@ ColumnChoice choose_columns(const Layout& layout, const ReadOptions& options, co
   for (const std::string& name : options.columns)
     choice.coordinates.push_back(find_column(layout, name, options, input));
   if (options.columns.empty()) choose_by_kind(layout, options, input, choice);
-  if (choice.coordinates.empty() || std::ssize(choice.coordinates) > kMaxDim) {
+  if (choice.coordinates.empty() || std::ssize(choice.coordinates) > input.max_dim()) {
     refuse("{} has {} coordinate columns, but the dimension must be from 1 to {}", input.name(),
-           choice.coordinates.size(), kMaxDim);
+           choice.coordinates.size(), input.max_dim());
   }
   return choice;
 }
@@ -129,16 +129,15 @@ ColumnChoice choose_xyz(std::vector<std::string> names, ReadOptions options, con
   return choose_columns(layout, options, input);
 }
 
-Size max_width(const ReadOptions& options) {
-  return !options.columns.empty()  ? LineReader::kMaxLine
-         : options.weights.empty() ? kMaxDim
-                                   : kMaxDim + 1;
+Size max_width(const ReadOptions& options, const Input& input) {
+  if (!options.columns.empty()) return LineReader::kMaxLine;
+  return input.max_dim() + (options.weights.empty() ? 0 : 1);
 }
 
 void check_width(Size width, const ReadOptions& options, const Input& input) {
-  if (width > max_width(options)) {
+  if (width > max_width(options, input)) {
     refuse("{} has {} columns, but the dimension must be from 1 to {}", input.name(), width,
-           kMaxDim);
+           input.max_dim());
   }
 }
 

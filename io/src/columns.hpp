@@ -25,7 +25,7 @@ ColumnChoice choose_nameless(Size width, const ReadOptions& options, const Input
 ColumnChoice choose_xyz(std::vector<std::string> names, ReadOptions options, const Input& input);
 
 /// The most columns that a file may have, which is more if the options choose among them.
-Size max_width(const ReadOptions& options);
+Size max_width(const ReadOptions& options, const Input& input);
 
 /// Refuses a file with more columns than max_width().
 void check_width(Size width, const ReadOptions& options, const Input& input);

@@ -112,6 +112,7 @@ FileContent read_content(const fs::path& path, const ReadOptions& options, bool 
 
 Grid read_grid(const fs::path& path, const ReadOptions& options) {
   return with_content(path, [&](Input& input, const FormatRow& format) {
+    input.set_max_dim(kMaxSparseDim);
     Table table = read_table(input, format, options);
     if (table.values.rows() == 0) refuse("{} has no points", input.name());
     if (auto grid = grid_in(table, input.path(), options)) return std::move(*grid);

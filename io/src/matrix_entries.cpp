@@ -38,7 +38,7 @@ MatrixEntries::MatrixEntries(MatrixShape shape, bool may_stay_sparse, const Read
   const double bytes = 8 * static_cast<double>(rows) * static_cast<double>(dim);
   const std::string what = fmt::format("{} has {} rows and {} columns, and as a dense table it",
                                        input.name(), rows, columns);
-  if (rows > kMaxPoints || columns > max_width(options)) {
+  if (rows > kMaxPoints || columns > max_width(options, input)) {
     refuse("{} would need {:.3g} GB; a table may have at most {} rows and {} columns", what,
            bytes / 1e9, kMaxPoints, kMaxDim);
   }

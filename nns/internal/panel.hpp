@@ -58,6 +58,10 @@ void squared_distances_along(const float* row, RowsOf<float> points, double* res
 /// Moves `point` by this share of the way to `row`.
 void pull_along(const float* row, float share, float* point, Size dim);
 
+/// Writes a row less `middle` to `centred`, and returns the squared norm of that, summed in float.
+float centre_row(const float* row, const float* middle, float* centred, Size dim);
+float centre_row(const double* row, const float* middle, float* centred, Size dim);
+
 /// The entries of a sparse row that are not 0.
 struct SparseRow {
   const std::int32_t* columns;

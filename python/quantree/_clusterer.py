@@ -18,6 +18,7 @@ try:
     from scipy import sparse
     from sklearn import base
     from sklearn.exceptions import ConvergenceWarning
+    from sklearn.utils import assert_all_finite
     from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 except ImportError as error:
     raise ImportError(
@@ -37,8 +38,8 @@ _FEW_CLUSTERS = (
     "duplicate points in X. Here the data has {0} distinct rows, fewer than {1} clusters"
 )
 _WRONG_START = (
-    "The shape of the initial centers {0} does not match the number of {1}: init has the shape {0}, "
-    "not {2}"
+    "The shape of the initial centers {0} does not match the number of {1}: "
+    "init has the shape {0}, not {2}"
 )
 _per_thread = threading.local()
 
@@ -100,7 +101,12 @@ class Clusterer(
 
     def predict(self, X: ArrayLike) -> NDArray[np.int32]:
         """Return the nearest centre of each row."""
-        return self._label(self._table(X).source)[0]
+        data = self._rows(X)
+        if _is_plain_array(data) and not self._is_spherical():
+            labels = _core.label_by_few_centres(data, self._centres(), self._threads())
+            if labels is not None:
+                return labels
+        return self._label(self._with_source(data, None).source)[0]
 
     def transform(self, X: ArrayLike) -> Any:
         """Return the distance from each row to each centre, which for cosine is 1 - cos."""
@@ -130,7 +136,11 @@ class Clusterer(
         return whole(self.threads, "threads", 0, bits=31)
 
     def _table(self, X: Any, sample_weight: ArrayLike | None = None, reset: bool = False) -> Table:
-        """Check the rows. Plain ones are spared scikit-learn's checks, which a loop would feel."""
+        data = self._rows(X, reset)
+        return self._with_source(data, _weights(sample_weight, data.shape[0]))
+
+    def _rows(self, X: Any, reset: bool = False) -> Any:
+        """Check all but the values. Plain rows are spared scikit-learn's slow checks."""
         known = vars(self)
         if not reset and "_n_features_out" not in known:
             check_is_fitted(self)
@@ -140,26 +150,27 @@ class Clusterer(
             and (reset or X.shape[1] == known.get("n_features_in_"))
         ):
             self.n_features_in_ = X.shape[1]
-            data = X
-        else:
-            refuse_masked(X, "X")
-            refuse_times(X, "X")
-            data = self._validate(X, reset, finite=False)
-        weights = _weights(sample_weight, data.shape[0])
+            return X
+        refuse_masked(X, "X")
+        refuse_times(X, "X")
+        return self._validate(X, reset)
+
+    def _with_source(self, data: Any, weights: Array | None) -> Table:
         try:
-            return Table(data, weights, data_source(data, weights))
+            return Table(data, weights, data_source(data, weights, self._threads()))
         except ValueError:
-            self._validate(X, reset, finite=True)  # For NaN, programs expect its message.
+            # For NaN, programs expect scikit-learn's message.
+            assert_all_finite(data, estimator_name=type(self).__name__, input_name="X")
             raise
 
-    def _validate(self, X: ArrayLike, reset: bool, finite: bool) -> Any:
+    def _validate(self, X: ArrayLike, reset: bool) -> Any:
         return validate_data(
             self,
             X,
             accept_sparse="csr",
             dtype=[np.float64, np.float32],
             order="C",
-            ensure_all_finite=finite,
+            ensure_all_finite=False,
             reset=reset,
         )
 

@@ -40,12 +40,12 @@ def precision_of(values: ArrayLike) -> DTypeLike:
     return np.float32 if small else np.float64
 
 
-def data_source(values: ArrayLike, weights: ArrayLike | None) -> _core.Data:
+def data_source(values: ArrayLike, weights: ArrayLike | None, threads: int = 1) -> _core.Data:
     """Use float32 or float64 in C order where it lies, and copy the rest to one that holds it."""
     if hasattr(values, "tocsr"):
         return _sparse_source(values, vector(weights, "weights"))
     data = rows(values, "the data", precision_of(values))
-    return _core.view_data(data, vector(weights, "weights"))
+    return _core.view_data(data, vector(weights, "weights"), threads)
 
 
 def _sparse_source(matrix: Any, weights: Array) -> _core.Data:

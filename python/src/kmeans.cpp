@@ -1,6 +1,7 @@
 // What the estimators KMeans and MiniBatchKMeans call. Programs fit them in loops, so their options
 // are passed as they are, and not through the settings of the command line.
 
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
@@ -16,32 +17,54 @@ namespace quantree {
 namespace {
 
 template <class T>
-using CentreArray = nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using RowArray = nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+RowsOf<T> rows_in(const RowArray<T>& array) {
+  return {array.data(), static_cast<Size>(array.shape(0)), static_cast<Size>(array.shape(1))};
+}
 
 /// With sparse rows the centres may be very long, and are checked while they are being read.
 template <class T>
-RowsOf<T> checked_centres(const CentreArray<T>& array, const Data& data) {
-  const RowsOf<T> centres{array.data(), static_cast<Size>(array.shape(0)),
-                          static_cast<Size>(array.shape(1))};
+RowsOf<T> checked_centres(const RowArray<T>& array, const Data& data) {
+  const RowsOf<T> centres = rows_in(array);
   if (centres.count == 0 || (!data.is_sparse() && !in_range(centres.flat())))
     refuse("cluster_centers_ must have a row, and only finite values of at most 1e150 in size");
   return centres;
 }
 
 template <class T>
-auto label_by_centres(const Data& data, const CentreArray<T>& centres, bool spherical,
-                      int threads) {
+auto label_by_centres(const Data& data, const RowArray<T>& centres, bool spherical, int threads) {
   const InterruptibleSearch searching;
   Labels labels = label_rows(data, checked_centres(centres, data),
                              {.threads = threads, .spherical = spherical});
   return std::tuple(std::move(labels.cells), labels.sse);
 }
 
+template <class Row, class T>
+auto label_by_few_centres(const RowArray<Row>& rows, const RowArray<T>& centres, int threads) {
+  const InterruptibleSearch searching;
+  return nearest_of_few_centres(rows_in(rows), rows_in(centres), threads);
+}
+
 template <class T>
-Matrix<T> measure_to_centres(const Data& data, const CentreArray<T>& centres, bool spherical,
+Matrix<T> measure_to_centres(const Data& data, const RowArray<T>& centres, bool spherical,
                              int threads) {
   const InterruptibleSearch searching;
   return distances_to_centres(data, checked_centres(centres, data), spherical, threads);
+}
+
+template <class T>
+void bind_uses_of_centres(nb::module_& module) {
+  const auto bind = [&](const char* name, auto function) {
+    module.def(name, function, nb::arg(), nb::arg().noconvert(), nb::arg(), nb::arg());
+  };
+  bind("label_rows", label_by_centres<T>);
+  bind("centre_distances", measure_to_centres<T>);
+  module.def("label_by_few_centres", label_by_few_centres<float, T>, nb::arg().noconvert(),
+             nb::arg().noconvert(), nb::arg());
+  module.def("label_by_few_centres", label_by_few_centres<double, T>, nb::arg().noconvert(),
+             nb::arg().noconvert(), nb::arg());
 }
 
 auto as_tuple(Clustering found) {
@@ -143,14 +166,8 @@ void bind_kmeans(nb::module_& module) {
   module.def("kmeans", fit_by_optimizer, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   module.def("plain_kmeans", fit_by_iterations, nb::arg(), nb::arg(), nb::arg(), nb::arg(),
              nb::arg(), nb::arg().none());
-  module.def("label_rows", label_by_centres<float>, nb::arg(), nb::arg().noconvert(), nb::arg(),
-             nb::arg());
-  module.def("label_rows", label_by_centres<double>, nb::arg(), nb::arg().noconvert(), nb::arg(),
-             nb::arg());
-  module.def("centre_distances", measure_to_centres<float>, nb::arg(), nb::arg().noconvert(),
-             nb::arg(), nb::arg());
-  module.def("centre_distances", measure_to_centres<double>, nb::arg(), nb::arg().noconvert(),
-             nb::arg(), nb::arg());
+  bind_uses_of_centres<float>(module);
+  bind_uses_of_centres<double>(module);
 
   nb::class_<SharedStream>(module, "KMeansStream")
       .def("__init__",

@@ -18,10 +18,10 @@ namespace {
 
 template <class T>
 Data view_data(const nb::ndarray<const T, nb::ndim<2>, nb::c_contig, nb::device::cpu>& rows,
-               Vector weights) {
+               Vector weights, int threads) {
   const ReleasedGil released;
-  return Data::view(std::span(rows.data(), rows.size()), static_cast<Size>(rows.shape(1)),
-                    std::move(weights));
+  return RowStore::view(std::span(rows.data(), rows.size()), static_cast<Size>(rows.shape(1)),
+                        std::move(weights), threads);
 }
 
 template <class T>
@@ -100,9 +100,9 @@ void bind_quantization(nb::module_& module) {
   const nb::class_<Data, Source> data(module, "Data");
   // The result keeps the array alive.
   module.def("view_data", view_data<float>, nb::arg().noconvert(), nb::arg(),
-             nb::keep_alive<0, 1>());
+             nb::arg("threads") = 1, nb::keep_alive<0, 1>());
   module.def("view_data", view_data<double>, nb::arg().noconvert(), nb::arg(),
-             nb::keep_alive<0, 1>());
+             nb::arg("threads") = 1, nb::keep_alive<0, 1>());
   module.def("copy_sparse", copy_sparse<float>, nb::arg(), nb::arg(), nb::arg().noconvert(),
              nb::arg(), nb::arg());
   module.def("copy_sparse", copy_sparse<double>, nb::arg(), nb::arg(), nb::arg().noconvert(),

@@ -16,6 +16,12 @@ struct Labels {
 template <class T>
 Labels label_rows(const Data& data, RowsOf<T> points, const OptimizeOptions& options);
 
+/// The nearest centre of each row, in one reading of rows that need not have been checked. It is
+/// empty if a value is out of range, or if label_rows would be quicker.
+template <class Row, class T>
+std::optional<Eigen::VectorXi> nearest_of_few_centres(RowsOf<Row> rows, RowsOf<T> centres,
+                                                      int threads);
+
 /// centre_distances, as floats or doubles, for centres of the same type.
 template <class T>
 Matrix<T> distances_to_centres(const Data& data, RowsOf<T> centres, bool spherical, int threads);

@@ -18,6 +18,9 @@ class RowStore {
   virtual void read(Size begin, Size end, double* to) const = 0;
   [[nodiscard]] virtual const SparseRows* sparse() const { return nullptr; }
 
+  /// Data::view, with the values checked on so many threads. T is float or double.
+  template <class T>
+  static Data view(std::span<const T> values, Size dim, Vector weights, int threads);
   static Data as_data(std::shared_ptr<const RowStore> store);
   /// Gives weights to rows that have none yet, wherever they are. Throws as Data's constructor
   /// does.

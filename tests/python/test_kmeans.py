@@ -8,19 +8,21 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
+from scipy.spatial.distance import cdist
 from sklearn import cluster
 from sklearn.utils.estimator_checks import check_estimator
 
 import quantree
 
 
-def test_scikit_learns_checks():
+@pytest.mark.parametrize("kind", [quantree.KMeans, quantree.MiniBatchKMeans])
+def test_scikit_learns_checks(kind):
     reason = "a weight of 2 and a repeated row give one objective, but other random draws"
     results = check_estimator(
-        quantree.KMeans(),
+        kind(),
         expected_failed_checks={
-            f"check_sample_weight_equivalence_on_{kind}_data": reason
-            for kind in ("dense", "sparse")
+            f"check_sample_weight_equivalence_on_{form}_data": reason
+            for form in ("dense", "sparse")
         },
     )
     assert sum(result["status"] == "passed" for result in results) > 40
@@ -52,14 +54,17 @@ def test_float32_is_not_copied_and_gives_the_result_of_float64():
 BLOBS = np.random.default_rng(1).normal(size=(600, 40)) + np.arange(600)[:, None] % 5 * 0.3
 
 
-def test_it_has_the_parameters_and_defaults_of_scikit_learn():
-    assert cluster.KMeans().get_params().items() <= quantree.KMeans().get_params().items()
+@pytest.mark.parametrize("name", ["KMeans", "MiniBatchKMeans"])
+def test_it_has_the_parameters_and_defaults_of_scikit_learn(name):
+    ours, theirs = getattr(quantree, name)(), getattr(cluster, name)()
+    assert theirs.get_params().items() <= ours.get_params().items()
 
 
-@pytest.mark.parametrize("max_iter", [1, 3, 19])
-def test_few_iterations_are_those_of_scikit_learn(max_iter):
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("max_iter", [1, 3, 19, 300])
+def test_iterations_from_given_centres_are_those_of_scikit_learn(max_iter, form):
     ours, theirs = (
-        kind(5, init=BLOBS[:5], max_iter=max_iter).fit(BLOBS)
+        kind(5, init=BLOBS[:5], max_iter=max_iter).fit(form(BLOBS))
         for kind in (quantree.KMeans, cluster.KMeans)
     )
     assert_allclose(ours.cluster_centers_, theirs.cluster_centers_, atol=1e-12)
@@ -79,13 +84,51 @@ def test_every_init_does_as_well_as_scikit_learn(init):
     assert_allclose(ours.cluster_centers_, means, atol=1e-12)
 
 
-def test_sparse_data_is_made_dense_or_refused_with_its_size():
-    model = quantree.KMeans(3, random_state=0)
-    assert model.fit(sparse.csc_array(BLOBS)).inertia_ == model.fit(BLOBS).inertia_
-    with pytest.raises(ValueError, match=r"\(5000000, 60000\) would need 2400.0 GB"):
-        model.fit(sparse.csr_array((5_000_000, 60_000)))
+def test_masked_values_are_refused():
     with pytest.raises(ValueError, match="masked"):
-        model.fit(np.ma.masked_less(BLOBS, 0))
+        quantree.KMeans(3).fit(np.ma.masked_less(BLOBS, 0))
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+@pytest.mark.parametrize(
+    ("count", "dim", "size"), [(1, 5, 3), (50, 2, 9), (9000, 3, 70), (9000, 37, 5), (5000, 70, 60)]
+)
+def test_predict_transform_and_score_are_those_of_a_plain_loop(count, dim, size, precision):
+    rng = np.random.default_rng(count + dim)
+    for offset, scale in (0, 1), (4096, 1), (0, 2.0**-70), (0, 2.0**60):
+        rows, centres = (
+            (scale * (rng.integers(3, size=(n, dim)) + offset)).astype(precision)  # With ties.
+            for n in (count, size)
+        )
+        model = quantree.KMeans(size).fit(rng.random((size, dim)))
+        model.cluster_centers_ = centres
+        squared = cdist(rows, centres, "sqeuclidean")
+        assert_array_equal(model.predict(rows), squared.argmin(axis=1))
+        assert_allclose(model.transform(rows), np.sqrt(squared), rtol=1e-4)
+        assert_allclose(-model.score(rows), squared.min(axis=1).sum())
+    rows[-1, -1] = np.nan
+    with pytest.raises(ValueError, match="NaN"):
+        model.predict(rows)
+
+
+@pytest.mark.filterwarnings("ignore:Number of distinct clusters")
+@pytest.mark.parametrize("seed", range(40))
+def test_awkward_tables_get_consistent_results(seed):
+    rng = np.random.default_rng(seed)
+    count, dim = rng.choice([2, 9, 80, 600]), rng.choice([1, 2, 12, 700])
+    rows = np.round(rng.standard_cauchy((count, dim)) * (rng.random((count, dim)) < 0.3))
+    rows = rows[rng.integers(count, size=count)] * 10.0 ** rng.integers(-40, 40)
+    rows[0] *= 1e9
+    weights = rng.integers(3, size=count) + (np.arange(count) == 1)
+    size = rng.integers(1, min(count, 40) + 1)
+    table = sparse.csr_array(rows) if seed % 2 else rows
+    model = quantree.KMeans(size, random_state=0).fit(table, sample_weight=weights)
+    squared = cdist(rows, model.cluster_centers_, "sqeuclidean")
+    assert_allclose(squared[np.arange(count), model.labels_], squared.min(axis=1), rtol=1e-9)
+    assert_allclose(model.inertia_, weights @ squared.min(axis=1), rtol=1e-9)
+    peer = cluster.KMeans(size, random_state=0).fit(rows, sample_weight=weights).cluster_centers_
+    rounding = 1e-28 * (rows**2).sum()
+    assert model.inertia_ <= 1.05 * weights @ cdist(rows, peer, "sqeuclidean").min(1) + rounding
 
 
 def test_a_model_of_the_first_release_fits_again():

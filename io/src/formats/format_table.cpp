@@ -109,6 +109,8 @@ void check_grid_name(const std::filesystem::path& path, Size size, Size dim, boo
   if (has_penalties && format.name != "text")
     refuse("{} cannot hold the penalties of an entropy-constrained grid: write *.csv",
            describe(path));
+  if (dim > kMaxDim && !format.names("grid.npy"))
+    refuse("a grid of {} columns could not be read back from {}: write *.npy", dim, describe(path));
   if (format.check_name != nullptr) format.check_name(path, size, dim);
 }
 

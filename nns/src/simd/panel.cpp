@@ -116,7 +116,34 @@ HWY_INLINE void sum_along_tile(const float* row, const float* points, Size dim, 
   }
 }
 
+template <class T>
+HWY_INLINE float centre_and_sum(const T* row, const float* middle, float* HWY_RESTRICT centred,
+                                Size dim) {
+  for (Size j = 0; j < dim; ++j) centred[j] = static_cast<float>(row[j] - middle[j]);
+  const PartTag tag;
+  std::array<float, kPartsOfRow> p;
+  const Size whole = dim / kPartsOfRow * kPartsOfRow;
+  for (Size part = 0; part < kPartsOfRow; part += kPartLanes) {
+    auto sum = hn::Zero(tag);
+    for (Size j = part; j < whole; j += kPartsOfRow)
+      sum = hn::Add(sum, hn::Mul(hn::LoadU(tag, centred + j), hn::LoadU(tag, centred + j)));
+    hn::StoreU(sum, tag, &p[part]);
+  }
+  keep_in_memory(p);
+  float sum = ((p[0] + p[4]) + (p[1] + p[5])) + ((p[2] + p[6]) + (p[3] + p[7]));
+  for (Size j = whole; j < dim; ++j) sum += centred[j] * centred[j];
+  return sum;
+}
+
 }  // namespace
+
+float centre_floats(const float* row, const float* middle, float* centred, Size dim) {
+  return centre_and_sum(row, middle, centred, dim);
+}
+
+float centre_doubles(const double* row, const float* middle, float* centred, Size dim) {
+  return centre_and_sum(row, middle, centred, dim);
+}
 
 void measure_along(const float* row, RowsOf<float> points, double* results) {
   for (Size i = 0; i < points.count; i += 4) {
@@ -169,6 +196,16 @@ HWY_EXPORT(sparse_by_floats);
 HWY_EXPORT(sparse_by_doubles);
 HWY_EXPORT(measure_along);
 HWY_EXPORT(pull_floats_along);
+HWY_EXPORT(centre_floats);
+HWY_EXPORT(centre_doubles);
+
+float centre_row(const float* row, const float* middle, float* centred, Size dim) {
+  return HWY_DYNAMIC_DISPATCH(centre_floats)(row, middle, centred, dim);
+}
+
+float centre_row(const double* row, const float* middle, float* centred, Size dim) {
+  return HWY_DYNAMIC_DISPATCH(centre_doubles)(row, middle, centred, dim);
+}
 
 void squared_distances_along(const float* row, RowsOf<float> points, double* results) {
   HWY_DYNAMIC_DISPATCH(measure_along)(row, points, results);

@@ -6,104 +6,60 @@
 
 #include "assign/row_cells.hpp"
 #include "assign/row_distances.hpp"
-#include "buffer.hpp"
 #include "checks.hpp"
 #include "interrupt.hpp"
+#include "kmeans/centre_products.hpp"
 #include "labels.hpp"
 #include "quantree/quantization/kmeans.hpp"
 
 namespace quantree {
 namespace {
 
-constexpr Size kRowsPerProduct = 32;
-
 /// Squared distances from dense rows, to within about 100 roundings of T.
 template <class T>
-class CentreProducts {
- public:
-  CentreProducts(const Data& table, RowsOf<T> centres)
-      : table_(table), centres_(centres), panel_(centres.count, centres.dim), middle_(centres.dim) {
-    const Size dim = centres.dim;
-    for (Size i = 0; i < centres.count; ++i) {
-      for (Size j = 0; j < dim; ++j) middle_[j] += centres[i][j] / static_cast<T>(centres.count);
-    }
-    std::vector<T> centred(dim);
-    for (Size i = 0; i < centres.count; ++i) {
-      norms_.push_back(centre(centres[i], centred.data()));
-      panel_.set(i, centred.data());
-    }
-  }
+struct DistancesByProducts {
+  RowView table;
+  RowsOf<T> centres;
+  CentreProducts<T> products;
 
   /// Calls see(row, its distances) for the rows from `begin` up to `end`.
   template <class See>
   void for_rows(Size begin, Size end, const See& see) const {
-    const Size dim = table_.dim();
-    const Size stride = padded<T>(centres_.count);
-    const Buffer<T> centred(kRowsPerProduct * dim);
-    const Buffer<T> products(kRowsPerProduct * stride);
-    std::array<T, kRowsPerProduct> norms{};
-    for (Size first = begin; first < end; first += kRowsPerProduct) {
-      const Size count = std::min(kRowsPerProduct, end - first);
-      for (Size i = 0; i < count; ++i) {
-        norms[i] = table_.with_row(
-            first + i, [&](const auto* values) { return centre(values, &centred[i * dim]); });
-      }
-      panel_.products({centred.data(), count, dim}, centres_.count, products.data());
-      for (Size i = 0; i < count; ++i) {
-        to_distances(first + i, norms[i], &products[i * stride]);
-        see(first + i, &products[i * stride]);
-      }
-    }
-  }
-
- private:
-  /// Writes a row less the middle, and returns its squared norm.
-  template <class From>
-  T centre(const From* values, T* centred) const {
-    const Size dim = centres_.dim;
-    const T* middle = middle_.data();
-    for (Size j = 0; j < dim; ++j) centred[j] = static_cast<T>(values[j] - middle[j]);
-    return static_cast<T>(
-        std::min<double>(squared_norm(centred, dim), std::numeric_limits<T>::max()));
+    products.for_rows(table, begin, end, [&](Size row, T norm, T* values) {
+      to_distances(row, norm, values);
+      see(row, values);
+    });
   }
 
   void to_distances(Size row, T norm, T* values) const {
     constexpr T kMinShare = std::is_same_v<T, float> ? 1e-2 : 1e-3;
-    const auto is_sound = [&](Size i) { return values[i] >= kMinShare * (norm + norms_[i]); };
+    // A smaller sum may have lost digits to underflow.
+    constexpr T kMinSquare = 1e-30;
+    const T* norms = products.norms().data();
+    const auto is_sound = [&](Size i) {
+      return values[i] > kMinShare * (norm + norms[i]) + kMinSquare;
+    };
     int doubtful = 0;
-    for (Size i = 0; i < centres_.count; ++i) {
-      values[i] = (norm + norms_[i]) - 2 * values[i];
+    for (Size i = 0; i < centres.count; ++i) {
+      values[i] = (norm + norms[i]) - 2 * values[i];
       doubtful += is_sound(i) ? 0 : 1;
     }
     if (doubtful == 0) return;
     thread_local std::vector<double> own;
-    own.resize(centres_.dim);
-    table_.copy(row, row + 1, own.data());
-    for (Size i = 0; i < centres_.count; ++i) {
+    own.resize(centres.dim);
+    table.copy(row, row + 1, own.data());
+    for (Size i = 0; i < centres.count; ++i) {
       if (!is_sound(i))
-        values[i] = static_cast<T>(quick_distance(centres_[i], own.data(), centres_.dim));
+        values[i] = static_cast<T>(quick_distance(centres[i], own.data(), centres.dim));
     }
   }
-
-  RowView table_;
-  RowsOf<T> centres_;
-  Panel<T> panel_;
-  std::vector<T> middle_;
-  std::vector<T> norms_;
 };
-
-/// Whether products in T neither overflow nor underflow, for rows that are near these centres.
-template <class T>
-bool suits_products(RowsOf<T> centres) {
-  const double squares = squared_norm(centres.data, centres.count * centres.dim);
-  return squares > 1e-20 && squares < 1e24;
-}
 
 }  // namespace
 
 template <class T>
 Matrix<T> distances_to_centres(const Data& data, RowsOf<T> centres, bool spherical, int threads) {
-  constexpr Size kMinDimForProducts = 8;
+  constexpr Size kRowsPerProduct = CentreProducts<T>::kRowsAtOnce;
   constexpr Size kFewRows = 4;
   constexpr Size kValuesPerTask = 1 << 19;
   if (centres.count == 0 || centres.dim != data.dim())
@@ -138,8 +94,11 @@ Matrix<T> distances_to_centres(const Data& data, RowsOf<T> centres, bool spheric
         squared[i] = quick_distance(centres[i], own.data(), centres.dim);
       write(row, squared.data());
     }
-  } else if (rows.is_in_memory() && rows.dim() >= kMinDimForProducts && suits_products(centres)) {
-    write_all(CentreProducts<T>(rows, centres));
+  } else if (rows.is_in_memory() && rows.dim() >= CentreProducts<T>::kMinDim) {
+    const DistancesByProducts<T> distances{RowView(rows), centres,
+                                           CentreProducts<T>(RowView(centres))};
+    distances.products.is_in_range() ? write_all(distances)
+                                     : write_all(RowDistances(rows, RowView(centres)));
   } else {
     write_all(RowDistances(rows, RowView(centres)));
   }

@@ -1,10 +1,12 @@
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 #include <numeric>
 
 #include "checks.hpp"
 #include "sources/row_view.hpp"
 #include "sparse_rows.hpp"
+#include "threads.hpp"
 
 namespace quantree {
 
@@ -95,6 +97,27 @@ void Data::sample(Random& random, std::span<double> points) const {
     copy_rows(*this, row, row + 1, point);
   }
 }
+
+template <class T>
+Data RowStore::view(std::span<const T> values, Size dim, Vector weights, int threads) {
+  constexpr Size kValuesPerTask = 1 << 20;
+  const Size count = std::ssize(values);
+  if (count <= kValuesPerTask || dim < 1 || count % dim != 0)
+    return Data::view(values, dim, std::move(weights));
+  std::atomic<bool> is_sound = true;
+  Threads(threads).for_ranges(count, kValuesPerTask, [&](Size begin, Size end) {
+    if (!in_range(values.subspan(begin, end - begin))) is_sound = false;
+  });
+  // The view of all the values refuses a bad one by its row and column.
+  Data data = Data::view(is_sound ? values.first(dim) : values, dim);
+  std::get<std::span<const T>&>(std::tie(data.floats_, data.doubles_)) = values;
+  data.size_ = count / dim;
+  data.take_weights(std::move(weights));
+  return data;
+}
+
+template Data RowStore::view(std::span<const float>, Size, Vector, int);
+template Data RowStore::view(std::span<const double>, Size, Vector, int);
 
 Data RowStore::as_data(std::shared_ptr<const RowStore> store) {
   Data data;

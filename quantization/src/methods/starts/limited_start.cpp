@@ -19,8 +19,8 @@ namespace {
 
 constexpr Budget kRowsOfContest{32, 6000};
 /// The work of the contest, in units of about a nanosecond, and the most rounds that it may have.
-constexpr ByEffort<double> kWorkOfContest{1e8, 1e9, 3e10, 3e8};
-constexpr ByEffort<Size> kMaxRounds{3, 40, 1000, 12};
+constexpr ByEffort<double> kWorkOfContest{1e8, 2e9, 3e10, 1e9};
+constexpr ByEffort<Size> kMaxRounds{3, 40, 1000, 16};
 constexpr Size kRoundsOfRandomRows = 2;
 /// A round tries this many arrangements side by side, whatever the number of threads.
 constexpr Size kTrialsPerRound = 4;

@@ -220,6 +220,14 @@ bool Swap::finish(IterationState& now) {
 
 Outcome Swap::step(IterationState& now) {
   const auto& [source, options, executor, assigner, update] = problem_;
+  // With a point on each row, there is nothing to search for.
+  if (clock_.stage == 0 && table_.size() <= now.points.rows() && start_.rows() == 0 &&
+      common_distortion(problem_, now.points, 0) == 0) {
+    clock_ = {last_stage() + 1, 0};
+    now.fraction = 1;
+    now.distortion = 0;
+    return StopReason::converged;
+  }
   while (steps_in(clock_.stage) == 0) clock_.advance(true);
   const Size stage = clock_.stage;
   const bool more = stage == kBuildingCoreset ? build_coreset(now)
