@@ -148,7 +148,7 @@ def cosine(rng: Generator) -> Iterator[Outcome]:
     theirs = timed(partial(peer.train, units))[0]
     own, other = (
         float((1 - (units @ centres.T).max(axis=1)).sum(dtype=float))
-        for centres in (model.cluster_centers_, peer.centroids)
+        for centres in (model.cluster_centers_, np.asarray(peer.centroids))
     )
     yield Outcome("Cosine, 30,522 embeddings x 384, N = 256", ours, theirs, own / other, "faiss")
 

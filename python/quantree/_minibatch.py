@@ -114,7 +114,7 @@ class MiniBatchKMeans(Clusterer):
             print(f"The fit has reached an inertia of {best.inertia:.6g}")
         self._keep(best, table, size)
         for name in ("_stream", "_batch"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         self._counts = np.bincount(best.labels, table.weights, size).astype(float)
         self.n_steps_ = 1
         return self
@@ -136,7 +136,7 @@ class MiniBatchKMeans(Clusterer):
             self._batch = table.rows.copy(), None if table.weights is None else table.weights.copy()
         self.n_steps_ = 1 if is_first else self.n_steps_ + 1
         for name in _RESULTS:
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         return self
 
     def _check_parameters(self, table: Table) -> int:

@@ -53,8 +53,8 @@ def _sparse_source(matrix: Any, weights: Array) -> _core.Data:
         raise ValueError(f"sparse data must have 2 dimensions, not {matrix.ndim}")
     csr = matrix.tocsr()
     starts, columns = (
-        np.require(csr.indptr, np.int64, "CA"),
-        np.require(csr.indices, np.int32, "CA"),
+        np.require(csr.indptr, np.int64, ["C", "A"]),
+        np.require(csr.indices, np.int32, ["C", "A"]),
     )
     values = real(csr.data, "the data", precision_of(csr.data))
     return _core.copy_sparse(starts, columns, values, csr.shape[1], weights)

@@ -32,7 +32,7 @@ BOOST_AUTO_TEST_CASE(a_wide_sparse_file_stays_sparse) {
   BOOST_CHECK_EQUAL(summary["sse"], 2);
   BOOST_CHECK(read("labels.txt").ends_with("0\n0\n1\n"));
   BOOST_CHECK_EQUAL(json("evaluate grid.npy --data rows.libsvm")["sse"], 2);
-  check_refused("optimize --data rows.libsvm --size 2 -o grid.csv", ".npy");
+  check_refused("optimize --data rows.libsvm --size 2 -o grid.csv --quiet", ".npy");
 }
 
 BOOST_AUTO_TEST_SUITE_END()
