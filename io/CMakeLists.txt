@@ -1,7 +1,7 @@
 quantree_module(io USES core nns quantization processes SOURCES
   chain_folder.cpp checkpoint_file.cpp columns.cpp dropped_rows.cpp files.cpp
   held_signals.cpp input.cpp matrix_entries.cpp missing.cpp open_data.cpp output_file.cpp
-  output_folder.cpp process_files.cpp results.cpp
+  output_folder.cpp process_files.cpp read_chain.cpp results.cpp
   binary/inflater.cpp binary/lzf.cpp binary/number_type.cpp binary/records.cpp binary/zip.cpp
   formats/arff.cpp formats/csv.cpp formats/foreign.cpp formats/format_table.cpp formats/grid_rows.cpp
   formats/gzip.cpp formats/json.cpp formats/libsvm.cpp formats/matrix_market.cpp formats/npy.cpp

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Installs the peers and runs them beside quantree:
-# `compare.sh jobs|spread|wide|search|tables|estimators|column|grids|kmeans|reading|binding`.
+# `compare.sh jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding`.
 # Add --help for the options of each.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-if [[ ! ${1:-} =~ ^(jobs|spread|wide|search|tables|estimators|column|grids|kmeans|reading|binding)$ ]]; then
-  echo "Usage: $0 jobs|spread|wide|search|tables|estimators|column|grids|kmeans|reading|binding [OPTIONS]" >&2
+if [[ ! ${1:-} =~ ^(jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding)$ ]]; then
+  echo "Usage: $0 jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding [OPTIONS]" >&2
   exit 2
 fi
 install_packages "${build_packages[@]}" libnanoflann-dev
@@ -26,7 +26,7 @@ if grep -qs avx512bw /proc/cpuinfo; then export OPENBLAS_CORETYPE=SkylakeX; fi
 if [[ $1 =~ ^(jobs|search)$ ]]; then
   build release peers
   export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-elif [[ $1 =~ ^(spread|wide|binding|tables|estimators|column)$ ]]; then
+elif [[ $1 =~ ^(spread|wide|binding|tables|estimators|options|column)$ ]]; then
   configure_with_python release
   build release _core
   export PYTHONPATH="$root/build/python"

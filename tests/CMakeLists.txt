@@ -31,7 +31,7 @@ quantree_test(geometry shapes)
 quantree_test(nns automatic box exactness filters friends index metric)
 quantree_test(quantization
   anneal checkpoints entropy evaluate exact kmeans kmeans_variants laws methods mixtures offers
-  optimize plane processes rules trace)
+  optimize plane processes recursion rules trace)
 quantree_test(io files fuzz_cases stored tables)
 quantree_test(plots plots)
 quantree_test(experiments bench)

@@ -15,8 +15,8 @@ void check_outputs(const Settings& settings, const OptionList& options,
   std::vector<std::string> used = settings.texts(operand);
   std::vector<std::string> outputs;
   for (const OptionRow& row : options) {
-    if (row.holds == Holds::input)
-      std::ranges::copy(settings.texts(std::string(row.name)), std::back_inserter(used));
+    std::ranges::copy_if(settings.texts(std::string(row.name)), std::back_inserter(used),
+                         [&](const std::string& value) { return names_a_file(row, value); });
     if (row.holds == Holds::output) outputs.emplace_back(row.name);
   }
   if (std::ranges::count(used, "-") > 1) refuse("only one input can be standard input");

@@ -124,7 +124,7 @@ const std::string& Config::value(const Sweep& sweep, Size combination) const {
 }
 
 std::string Config::resolved(const Sweep& sweep, const std::string& value) const {
-  if (sweep.flag.holds != Holds::input) return value;
+  if (!names_a_file(sweep.flag, value)) return value;
   if (value == "-") refuse_key(sweep.key(), "an experiment cannot read standard input");
   return path_.parent_path() / value;
 }

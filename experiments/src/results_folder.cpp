@@ -27,8 +27,8 @@ constexpr const char* kManifest = "manifest.json";
 std::string hash_of_inputs(const Config& config) {
   std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a.
   for (const Sweep& sweep : config.sweeps()) {
-    if (sweep.flag.holds != Holds::input) continue;
     for (const std::string& value : sweep.values) {
+      if (!names_a_file(sweep.flag, value)) continue;
       Input input(config.resolved(sweep, value));
       for (std::string_view bytes; !(bytes = input.take(1 << 16)).empty();) {
         for (const char byte : bytes)

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "animation.hpp"
+#include "chain_plot.hpp"
 #include "checks.hpp"
 #include "figure.hpp"
 #include "formats.hpp"
@@ -64,9 +65,25 @@ RunResult quantize_paths(const Settings& settings, const ProgressReport& report)
   return result;
 }
 
+RunResult price_option(const Settings& settings, const ProgressReport& report) {
+  const BermudanJob job(settings, {});
+  const std::pair<BermudanPrice, Record> found = job.run(report);
+  const BermudanPrice& price = found.first;
+  RunResult result{found.second, {}, fmt::format("{}", fmt::join(price.stopping.warnings, "; "))};
+  add_picture(settings, "plot", result, [&](const auto& to) {
+    plot_chain(price.times, price.grids, {job.title(), job.labels(), price.stopping.gains}, to);
+  });
+  return result;
+}
+
 RunResult quantize_chain(const Settings& settings, const ProgressReport& report) {
-  const auto [chain, record] = ChainJob(settings, {}).run(report);
-  RunResult result{record};
+  ChainJob job(settings, {});
+  const std::pair<Chain, Record> found = job.run(report);
+  const Chain& chain = found.first;
+  RunResult result{found.second};
+  add_picture(settings, "plot", result, [&](const auto& to) {
+    plot_chain(chain.times, chain.grids, {job.title(), job.labels()}, to);
+  });
   const Workspace folder;
   write_chain(chain, folder / "out");
   for (const std::filesystem::path& file : std::filesystem::directory_iterator(folder / "out")) {
@@ -150,7 +167,7 @@ void Runner::check() {
     for (const std::string& value : sweep.typed) {
       const std::filesystem::path path = config_.resolved(sweep, value);
       try {
-        if (sweep.flag.holds == Holds::input) Input(path).peek(1);
+        if (names_a_file(sweep.flag, value)) Input(path).peek(1);
         if (sweep.key() == "output") check_grid_name("a" + value, 0, 0, false);
         if (sweep.key() == "plot") check_image_name(path);
       } catch (const InputError& error) {
@@ -205,7 +222,7 @@ std::optional<RunResult> Runner::dispatch(const Settings& settings, const Watche
   if (command == "optimize") return optimise(settings, watcher);
   if (command == "paths") return quantize_paths(settings, report);
   if (command == "chain") return quantize_chain(settings, report);
-  if (command == "bermudan") return RunResult{BermudanJob(settings, {}).run(report)};
+  if (command == "bermudan") return price_option(settings, report);
   if (command == "evaluate") {
     const EvaluateJob job(settings, settings.text("grid"), {});
     return RunResult{job.run(), {}, job.warning().value_or("")};
@@ -233,7 +250,9 @@ std::optional<RunResult> Runner::run(Size combination, const Watcher& watcher) {
   for (const Sweep& sweep : config_.sweeps()) {
     if (sweep.flag.holds == Holds::output || find(row, sweep.key()) != nullptr) continue;
     const std::string& text = config_.value(sweep, combination);
-    row.emplace_back(sweep.key(), sweep.flag.holds == Holds::plain ? value_of(text) : Value(text));
+    const bool is_plain =
+        sweep.flag.holds == Holds::plain || sweep.flag.holds == Holds::number_or_input;
+    row.emplace_back(sweep.key(), is_plain ? value_of(text) : Value(text));
   }
   row.insert(row.end(), {{"status", cause.empty() ? "ok" : "failed"}, {"error", cause}});
   return result;

@@ -5,8 +5,13 @@
 
 namespace quantree {
 
-/// The folder in which a quantized Markov chain is saved: grid_N.csv for each date, and
-/// transitions.csv. It is checked and locked before the chain is computed, so that a long run
+constexpr const char* kDatesFile = "chain_dates.csv";
+constexpr const char* kTransitionsFile = "transitions.csv";
+constexpr std::string_view kTransitionsHeader = "step,from,to,probability\n";
+std::string grid_file(Size date);
+
+/// The folder in which a quantized Markov chain is saved.
+/// It is checked and locked before the chain is computed, so that a long run
 /// cannot end with nowhere to write.
 class ChainFolder {
  public:

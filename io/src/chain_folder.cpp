@@ -1,8 +1,11 @@
-// Saves a quantized Markov chain as a folder: grid_N.csv for each date N, and transitions.csv with
-// the probability of each move from a cell of one date to a cell of the next. An earlier chain in
+// Saves a quantized Markov chain as a folder: grid_N.csv for each date N, chain_dates.csv with the
+// time and the scales of each date, and transitions.csv with the probability of each move from a
+// cell of one date to a cell of the next. An earlier chain in
 // the folder is replaced as a whole, and the user's own files are left alone.
 
 #include "chain_folder.hpp"
+
+#include <fmt/ranges.h>
 
 #include "input.hpp"
 #include "output_file.hpp"
@@ -12,11 +15,21 @@
 namespace quantree {
 namespace {
 
-constexpr const char* kTransitionsFile = "transitions.csv";
-constexpr std::string_view kTransitionsHeader = "step,from,to,probability\n";
+constexpr std::string_view kDatesHeader = "time,scale1";
 
-std::string grid_file(Size date) {
-  return fmt::format("grid_{}.csv", date);
+void write_dates(const Chain& chain, const std::filesystem::path& path) {
+  const Size dates = std::ssize(chain.grids);
+  const Size dim = chain.grids.at(0).dim();
+  const Points scales = chain.scales.size() > 0 ? chain.scales : Points::Ones(dates, dim);
+  if (chain.times.size() != dates || scales.rows() != dates || scales.cols() != dim)
+    refuse("the chain must have a time and a row of scales for each of its {} grids", dates);
+  OutputFile file(path);
+  file.write(kDatesHeader);
+  for (Size j = 2; j <= dim; ++j) file.print(",scale{}", j);
+  for (Size date = 0; date < dates; ++date)
+    file.print("\n{},{}", chain.times[date], fmt::join(span_of(&scales(date, 0), dim), ","));
+  file.write("\n");
+  file.commit();
 }
 
 void write_transitions(const Chain& chain, const std::filesystem::path& path) {
@@ -54,11 +67,15 @@ std::vector<Size> sizes_in_transitions(const std::filesystem::path& path) {
 
 }  // namespace
 
+std::string grid_file(Size date) {
+  return fmt::format("grid_{}.csv", date);
+}
+
 ChainFolder::ChainFolder(const std::filesystem::path& path, Size steps,
                          const std::vector<std::string>& inputs)
     : folder_(path) {
   if (!folder_.is_listed(kTransitionsFile)) adopt_unlisted_chain();
-  std::vector<std::string> written{kTransitionsFile};
+  std::vector<std::string> written{kTransitionsFile, kDatesFile};
   for (Size date = 0; date <= steps; ++date) written.push_back(grid_file(date));
   for (const auto& names : {written, grids_after(steps)}) {
     for (const std::string& name : names) {
@@ -88,6 +105,9 @@ void ChainFolder::adopt_unlisted_chain() {
   attempt(kTransitionsFile, [&](const auto& file) { sizes = sizes_in_transitions(file); });
   if (sizes.size() < 2) return;
   folder_.adopt(kTransitionsFile);
+  attempt(kDatesFile, [&](const auto& file) {
+    if (Input(file).peek(std::ssize(kDatesHeader)) == kDatesHeader) folder_.adopt(kDatesFile);
+  });
   for (Size date = 0; date < std::ssize(sizes); ++date) {
     attempt(grid_file(date), [&](const auto& file) {
       // A cell of the last date may have no move into it, so the transitions can understate the
@@ -116,6 +136,7 @@ void ChainFolder::write(const Chain& chain) {
     for (const std::string& name : grids_after(std::ssize(chain.grids) - 1)) draft.remove(name);
     for (Size date = 0; date < std::ssize(chain.grids); ++date)
       write_grid(chain.grids[date], draft.file(grid_file(date)));
+    write_dates(chain, draft.file(kDatesFile));
     write_transitions(chain, draft.file(kTransitionsFile));
   });
 }

@@ -64,6 +64,7 @@ std::string_view caption_of(const std::string& name) {
       {"trace",
        "The distortion during each run, by exact integrals or on samples that no run saw. The time "
        "of measuring is not counted."},
+      {"price", "The best estimate of the option's price."},
       {"value", "The value of the option on the chain."}};
   const auto found = captions.find(name.substr(0, name.find("_by_")));
   return found == captions.end() ? "" : found->second;

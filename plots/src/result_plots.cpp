@@ -138,7 +138,7 @@ class Plotter {
     for (const std::string x :
          {"size", "steps", "strike", "spot", "volatility", "horizon", "parameters"}) {
       if (!has(factors_, x)) continue;
-      for (const std::string y : {"distortion", "value"}) add_lines({y, x, y}, factors_);
+      for (const std::string y : {"distortion", "price", "value"}) add_lines({y, x, y}, factors_);
       return add_lines({"timing", x, "seconds"}, factors_);
     }
   }

@@ -1,8 +1,11 @@
 // Builds a quantization tree: a finite Markov chain that approximates a Markov process X at the
 // dates t_0, ..., t_n. Each date has a grid that quantizes the law of X at that date. The
 // probability of moving from cell i of one date to cell j of the next is estimated from simulated
-// pairs of states. A conditional expectation then becomes a product with a sparse matrix, which is
-// what stopping.cpp needs.
+// pairs of states, or worked out by a recursion. A conditional expectation then becomes a product
+// with a sparse matrix, which is what optimal stopping needs.
+//
+// This file serves linear Gaussian processes. recursion/ serves diffusions on the line and Heston's
+// model, and simulated_chain.cpp any other process.
 //
 // See V. Bally, G. Pagès and J. Printems, "A quantization tree method for pricing and hedging
 // multidimensional American options", Mathematical Finance 15(1), 2005.
@@ -13,42 +16,23 @@
 
 #include "backend_table.hpp"
 #include "budget.hpp"
-#include "labels.hpp"
 #include "parameters.hpp"
 #include "process_table.hpp"
 #include "processes.hpp"
+#include "recursion/recursion.hpp"
 #include "streams.hpp"
 #include "transition_counts.hpp"
 
 namespace quantree {
 namespace {
 
-/// The number of simulated moves between cells that are held in memory at once.
-constexpr Size kMovesPerBatch = Size{1} << 18;
-
 /// The number of pairs of states that estimate the transitions of one step. They are quasi-random
 /// for a linear Gaussian process, and taken along random paths for any other.
 constexpr ByEffort<Budget> kEvenPairs{{128, 1 << 15}, {512, 1 << 18}, {4096, 1 << 22}};
 constexpr ByEffort<Budget> kRandomPairs{{256, 1 << 17}, {1024, 1 << 20}, {8192, 1 << 23}};
-/// The number of those random paths that a date's grid is fitted to.
-constexpr ByEffort<Budget> kTrainingPaths{{64, 1 << 12}, {256, 1 << 15}, {2048, 1 << 18}};
 
 void report(const ChainOptions& options, double share) {
   if (options.progress) options.progress(share);
-}
-
-/// Returns the options for optimizing one grid. While that runs, the progress that the chain
-/// reports goes from `first` to `last`.
-OptimizeOptions grid_options(const ChainOptions& options, double first, double last) {
-  return {.size = options.size,
-          .effort = options.effort,
-          .seed = options.seed,
-          .threads = options.threads,
-          .index = options.index,
-          .callback = [&options, first, last](const Progress& progress) {
-            report(options, std::lerp(first, last, progress.fraction));
-            return true;
-          }};
 }
 
 /// Estimates the transitions between the cell of Z and that of correlation · Z + √(1 -
@@ -119,49 +103,45 @@ void fill_linear(const ChainOptions& options, Chain& chain) {
   }
 }
 
-/// Builds the chain of any process, by simulating many paths one date at a time. The grid of each
-/// date is fitted to some of the paths. All of them count towards the weights and the transitions.
-void fill_simulated(const ChainOptions& options, Chain& chain) {
-  const Size dim = chain.process.start.size();
-  const Size paths = chain.samples;
-  check_memory(8 * static_cast<double>(paths) * static_cast<double>(dim + 1),
-               "the paths of the chain");
-  Points states = chain.process.start.transpose().replicate(paths, 1);
-  std::vector<std::int32_t> from(paths);
-  std::vector<std::int32_t> to(paths);
+void fill_recursively(const ChainOptions& options, Chain& chain) {
+  // A step leads to a large share of the next cells.
+  check_memory(
+      6 * static_cast<double>(options.steps + 2) * std::pow(static_cast<double>(options.size), 2),
+      "the transitions of the chain");
   const Threads threads(options.threads);
-  const auto share = [&](Size k) {
-    return static_cast<double>(k) / static_cast<double>(options.steps);
-  };
-  for (Size k = 0; k < options.steps; ++k) {
-    threads.for_ranges(paths, kPathsPerBlock, [&](Size begin, Size end) {
-      Random random(seed_for(options.seed, Purpose::transitions, k), begin / kPathsPerBlock);
-      Points block = states.middleRows(begin, end - begin);
-      advance(chain.process, block, chain.times[k], chain.times[1], random);
-      states.middleRows(begin, end - begin) = block;
-    });
-    const std::span<const double> all = rows_of(states).flat();
-    const Size fitted = std::min(paths, kTrainingPaths[options.effort].for_size(options.size));
-    OptimizeOptions fitting = grid_options(options, share(k), share(k + 1));
-    if (options.effort == Effort::standard) fitting.effort = Effort::quick;
-    const Points points = optimize(Data::view(all.first(fitted * dim), dim), fitting).grid.points();
-    chain.grids.push_back(measure_and_label(Data::view(all, dim), points,
-                                            on_threads(options.index, options.threads), to));
-    TransitionCounts counts(chain.grids[k].size(), chain.grids[k + 1].size());
-    for (Size first = 0; first < paths; first += kMovesPerBatch) {
-      const Size moves = std::min(kMovesPerBatch, paths - first);
-      counts.add(span_of(&from[first], moves), span_of(&to[first], moves), {}, threads);
-    }
-    // Every cell holds one of the paths that its grid was fitted to, so the fallback is never used.
-    chain.transitions.push_back(counts.probabilities([](Size /*cell*/) { return 0; }));
-    std::swap(from, to);
-    report(options, share(k + 1));
-  }
+  const auto layers =
+      grow_layers(chain, options.size, threads, [&](double share) { report(options, share / 2); });
+  add_grids(*layers, true, chain);
+  add_transitions(
+      *layers, threads, [&](double share) { report(options, 0.5 + share / 2); }, chain);
+}
+
+Size substeps_of(const MarkovProcess& process, const ChainOptions& options) {
+  if (options.substeps < 0 || options.substeps > kMaxDates)
+    refuse("a chain takes from 1 to {} substeps, not {}", kMaxDates, options.substeps);
+  if (options.substeps > 0) return options.substeps;
+  if (!process.recursion || !process.recursion->steps_needed) return 1;
+  const double needed = process.recursion->steps_needed(process.start, options.horizon) /
+                        static_cast<double>(options.steps);
+  // An even number can be halved, to check the scheme.
+  return needed <= 1 ? 1 : 2 * static_cast<Size>(std::ceil(needed / 2));
 }
 
 }  // namespace
 
-Chain quantize_chain(const MarkovProcess& process, const ChainOptions& options) {
+OptimizeOptions grid_options(const ChainOptions& options, double first, double last) {
+  return {.size = options.size,
+          .effort = options.effort,
+          .seed = options.seed,
+          .threads = options.threads,
+          .index = options.index,
+          .callback = [&options, first, last](const Progress& progress) {
+            report(options, std::lerp(first, last, progress.fraction));
+            return true;
+          }};
+}
+
+Chain begin_chain(const MarkovProcess& process, const ChainOptions& options) {
   const Size dim = process.start.size();
   if (!process.step) refuse("a process needs a step function");
   check_dim(dim, process.linear ? kMaxLinearDim : kMaxLawDim);
@@ -179,15 +159,25 @@ Chain quantize_chain(const MarkovProcess& process, const ChainOptions& options) 
                    (8 * static_cast<double>(dim + 4) + 12 * kTypicalRow),
                "the chain");
 
-  Chain chain{
-      process, Vector::LinSpaced(options.steps + 1, 0, options.horizon), {}, {}, options.samples};
-  if (chain.samples == 0) {
-    const Size wanted =
-        (process.linear ? kEvenPairs : kRandomPairs)[options.effort].for_size(options.size);
-    chain.samples = static_cast<Size>(std::bit_ceil(static_cast<std::size_t>(wanted)));
+  return {
+      .process = process,
+      .times = Vector::LinSpaced(options.steps + 1, 0, options.horizon),
+      .grids = {Grid(process.start.transpose(), Vector::Ones(1), Vector::Zero(1), Vector::Zero(1))},
+      .transitions = {},
+      .size = options.size,
+      .substeps = substeps_of(process, options),
+      .scales = Points::Ones(options.steps + 1, dim)};
+}
+
+Chain quantize_chain(const MarkovProcess& process, const ChainOptions& options) {
+  Chain chain = begin_chain(process, options);
+  if (process.recursion) {
+    fill_recursively(options, chain);
+    return chain;
   }
-  chain.grids.emplace_back(process.start.transpose(), Vector::Ones(1), Vector::Zero(1),
-                           Vector::Zero(1));
+  const auto wanted = static_cast<std::size_t>(
+      (process.linear ? kEvenPairs : kRandomPairs)[options.effort].for_size(options.size));
+  chain.samples = options.samples > 0 ? options.samples : static_cast<Size>(std::bit_ceil(wanted));
   (process.linear ? fill_linear : fill_simulated)(options, chain);
   return chain;
 }

@@ -78,18 +78,35 @@ MarkovProcess MarkovProcess::ornstein_uhlenbeck(const PointsRef& covariance, dou
   return linear_process("ou", reversion, sigma * sigma * covariance);
 }
 
-void advance(const MarkovProcess& process, Points& states, double time, double span,
-             Random& random) {
+void advance(const Chain& chain, Size date, Points& states, Random& random) {
   const Size count = states.rows();
-  process.step(states, time, span, random);
-  if (states.rows() != count || states.cols() != process.start.size()) {
-    refuse("the step from time {:.6g} must give {} by {} states, not {} by {}", time, count,
-           process.start.size(), states.rows(), states.cols());
+  const Size dim = chain.process.start.size();
+  const double span =
+      (chain.times[date + 1] - chain.times[date]) / static_cast<double>(chain.substeps);
+  for (Size step = 0; step < chain.substeps; ++step) {
+    const double time = chain.times[date] + span * static_cast<double>(step);
+    chain.process.step(states, time, span, random);
+    if (states.rows() != count || states.cols() != dim) {
+      refuse("the step from time {:.6g} must give {} by {} states, not {} by {}", time, count, dim,
+             states.rows(), states.cols());
+    }
+    if (!in_range(rows_of(states).flat()))
+      refuse(
+          "the step from time {:.6g} gave a coordinate that is not finite, or is above 1e150 in "
+          "size",
+          time);
   }
-  if (!in_range(rows_of(states).flat()))
-    refuse(
-        "the step from time {:.6g} gave a coordinate that is not finite, or is above 1e150 in size",
-        time);
+}
+
+Eigen::RowVectorXd spreads_of(const Points& states, const Vector& weights) {
+  Eigen::RowVectorXd spreads(states.cols());
+  for (Size j = 0; j < states.cols(); ++j) {
+    const double mean = weights.dot(states.col(j));
+    const double spread = std::sqrt(weights.dot((states.col(j).array() - mean).square().matrix()));
+    // A spread this small is the rounding of the mean.
+    spreads[j] = spread > 1e-10 * std::abs(mean) ? spread : std::max(std::abs(mean), 1.0);
+  }
+  return spreads;
 }
 
 const std::vector<ProcessRow>& process_table() {
@@ -99,7 +116,9 @@ const std::vector<ProcessRow>& process_table() {
        "Brownian motion",
        {},
        [](Numbers, double horizon) { return GaussianProcess::brownian(horizon); },
-       [](Numbers, const Points& covariance) { return MarkovProcess::brownian(covariance); }},
+       [](Numbers, Numbers, const Points& covariance) {
+         return MarkovProcess::brownian(covariance);
+       }},
       {"bridge",
        "the Brownian bridge, which ends at 0",
        {},
@@ -110,13 +129,37 @@ const std::vector<ProcessRow>& process_table() {
        [](Numbers p, double horizon) {
          return GaussianProcess::ornstein_uhlenbeck(p[0], p[1], horizon);
        },
-       [](Numbers p, const Points& covariance) {
+       [](Numbers p, Numbers, const Points& covariance) {
          return MarkovProcess::ornstein_uhlenbeck(covariance, p[0], p[1]);
        }},
       {"fbm",
        "fractional Brownian motion; parameter hurst",
        {{"hurst"}},
        [](Numbers p, double horizon) { return GaussianProcess::fractional(p[0], horizon); }},
+      {"cev",
+       "dX = drift X dt + sigma X^beta dW, absorbed at 0; parameters drift, sigma, beta",
+       {{"drift"}, {"sigma"}, {"beta"}},
+       nullptr,
+       [](Numbers p, Numbers start, const Points&) {
+         return MarkovProcess::cev(start[0], p[0], p[1], p[2]);
+       },
+       1},
+      {"cir",
+       "dX = kappa (theta - X) dt + xi sqrt(X) dW; parameters kappa, theta, xi",
+       {{"kappa"}, {"theta"}, {"xi"}},
+       nullptr,
+       [](Numbers p, Numbers start, const Points&) {
+         return MarkovProcess::cir(start[0], p[0], p[1], p[2]);
+       },
+       1},
+      {"heston",
+       "a price and its variance, which follows cir; parameters drift, kappa, theta, xi, rho",
+       {{"drift"}, {"kappa"}, {"theta"}, {"xi"}, {"rho"}},
+       nullptr,
+       [](Numbers p, Numbers start, const Points&) {
+         return MarkovProcess::heston(start[0], start[1], p[0], p[1], p[2], p[3], p[4]);
+       },
+       2},
   };
   return table;
 }

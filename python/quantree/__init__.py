@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from . import _core
-from ._chain import Chain, Stopping, Transitions, chain
+from ._chain import Chain, Transitions, chain
 from ._evaluate import Evaluation, evaluate
 from ._grid import Grid
 from ._index import Index
@@ -18,15 +18,18 @@ from ._kdtree import KDTree
 from ._optimize import optimize
 from ._paths import Paths, paths
 from ._picture import Picture
+from ._processes import Diffusion
 from ._progress import Progress
 from ._read import read
 from ._run import run
 from ._sources import Density, Gaussian, Law, Sampler, Uniform
+from ._stopping import Stopping, bermudan
 
 __version__: str = _core.version
 __all__ = [
     "Chain",
     "Density",
+    "Diffusion",
     "Evaluation",
     "Gaussian",
     "Grid",
@@ -40,6 +43,7 @@ __all__ = [
     "Stopping",
     "Transitions",
     "Uniform",
+    "bermudan",
     "chain",
     "evaluate",
     "optimize",

@@ -20,7 +20,7 @@ auto describe_options(const std::vector<Topic>& topics) {
     for (const OptionRow& row : options_about({topic})) {
       Explained choices;
       for (const Term& term : row.choices) choices.emplace_back(term.name, term.help);
-      rows.emplace_back(row.name, row.help, row.holds == Holds::input, choices);
+      rows.emplace_back(row.name, row.help, names_a_file(row, ""), choices);
     }
   }
   return rows;
@@ -45,6 +45,7 @@ void bind_keywords(nb::module_& module) {
       .value("chain", Topic::chain)
       .value("noise", Topic::noise)
       .value("dates", Topic::dates)
+      .value("bermudan", Topic::bermudan)
       .value("effort", Topic::effort)
       .value("backend", Topic::backend)
       .value("tree", Topic::tree)

@@ -3,10 +3,13 @@
 
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "binding.hpp"
+#include "chain_plot.hpp"
+#include "jobs.hpp"
 #include "paths_plot.hpp"
 #include "quantree/quantree.hpp"
 
@@ -16,6 +19,7 @@ namespace {
 // The functions take their arrays by value, so that Python owns what it is given.
 using Covariance = std::function<Vector(Vector, Vector)>;
 using Step = std::function<Points(std::uint64_t seed, Points states, double time, double span)>;
+using Coefficient = std::function<Vector(double, Vector)>;
 using Pays = std::function<Vector(double, Points)>;
 
 template <class T>
@@ -49,35 +53,58 @@ MarkovProcess own_process(Step step, Vector start) {
           }};
 }
 
+auto parts_of(Chain chain) {
+  std::vector<Sparse> matrices;
+  matrices.reserve(chain.transitions.size());
+  for (Transitions& each : chain.transitions) {
+    matrices.emplace_back(column_of(each.offsets), column_of(each.to),
+                          column_of(each.probabilities));
+    each = {};
+  }
+  return std::tuple(std::move(chain.times), std::move(chain.grids), std::move(matrices),
+                    chain.samples, chain.size, chain.substeps, std::move(chain.scales));
+}
+
 auto find_chain(const MarkovProcess& process, const Settings& settings) {
   ChainOptions options = chain_options(settings);
   options.progress = signal_checks();
-  Chain chain = quantize_chain(process, options);
-  std::vector<Sparse> matrices;
-  matrices.reserve(chain.transitions.size());
-  for (const auto& [offsets, to, probabilities] : chain.transitions)
-    matrices.emplace_back(column_of(offsets), column_of(to), column_of(probabilities));
-  return std::tuple(std::move(chain.times), std::move(chain.grids), std::move(matrices),
-                    chain.samples);
+  return parts_of(quantize_chain(process, options));
 }
 
 Chain join_chain(MarkovProcess process, Vector times, std::vector<Grid> grids,
-                 const std::vector<Sparse>& matrices) {
-  Chain chain{std::move(process), std::move(times), std::move(grids), {}};
+                 const std::vector<Sparse>& matrices, Size samples, Size size, Size substeps,
+                 Points scales) {
+  Chain chain{std::move(process), std::move(times), std::move(grids), {}, samples, size,
+              substeps,           std::move(scales)};
   for (const auto& [offsets, to, probabilities] : matrices) {
-    chain.transitions.push_back({{offsets.begin(), offsets.end()},
-                                 {to.begin(), to.end()},
-                                 {probabilities.begin(), probabilities.end()}});
+    chain.transitions.push_back(
+        {{offsets.data(), offsets.data() + offsets.size()},
+         {to.data(), to.data() + to.size()},
+         {probabilities.data(), probabilities.data() + probabilities.size()}});
   }
   return chain;
 }
 
+auto fields_of(Stopping found) {
+  return std::tuple(found.value, found.extrapolated, found.lower_bound, found.standard_error,
+                    std::move(found.continuation), std::move(found.gains), found.price, found.error,
+                    found.delta, found.gamma, std::move(found.warnings));
+}
+
 auto stop(const Chain& chain, const Pays& payoff, const Chain* coarse, double rate, Size paths,
           const Settings& settings) {
-  auto [value, extrapolated, lower_bound, standard_error, continuation] =
-      optimal_stopping(chain, std::cref(payoff),
-                       {rate, coarse, paths, settings.seed(), settings.threads(), signal_checks()});
-  return std::tuple(value, extrapolated, lower_bound, standard_error, std::move(continuation));
+  return fields_of(optimal_stopping(
+      chain, std::cref(payoff),
+      {rate, coarse, paths, settings.seed(), settings.threads(), signal_checks()}));
+}
+
+auto price_option(const Settings& settings) {
+  std::vector<std::string> notes;
+  const BermudanJob job(settings,
+                        [&](const std::string& note) { notes.push_back(without_dashes(note)); });
+  BermudanPrice price = job.run(signal_checks()).first;
+  price.stopping.warnings.insert(price.stopping.warnings.begin(), notes.begin(), notes.end());
+  return fields_of(std::move(price.stopping));
 }
 
 }  // namespace
@@ -101,6 +128,26 @@ void bind_processes(nb::module_& module) {
   module.def("make_process",
              [](const Settings& settings) { return make_markov_process(settings, {}); });
   module.def("own_process", own_process);
+  module.def("diffusion", [](Coefficient drift, Coefficient volatility, double start) {
+    return MarkovProcess::diffusion(std::move(drift), std::move(volatility), start);
+  });
+  module.def("unknown_process", [](Vector start) {
+    return MarkovProcess{"a saved chain", std::move(start), {}};
+  });
+  module.def(
+      "read_chain",
+      [](const std::filesystem::path& folder, std::optional<double> horizon) {
+        return parts_of(read_chain(folder, horizon));
+      },
+      nb::arg(), nb::arg().none(), WithoutGil());
+  module.def(
+      "plot_chain",
+      [](const Vector& times, const std::vector<Grid>& grids, std::vector<Vector> gains,
+         const std::filesystem::path& image, std::string title, std::vector<std::string> labels) {
+        plot_chain(times, grids, {std::move(title), std::move(labels), std::move(gains)}, image);
+      },
+      WithoutGil());
+  module.def("price_option", price_option, WithoutGil());
   module.def("find_chain", find_chain, WithoutGil());
   module.def("join_chain", join_chain);
   module.def("write_chain", write_chain, WithoutGil());

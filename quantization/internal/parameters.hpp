@@ -18,6 +18,7 @@ std::vector<double> fill_parameters(std::string_view owner, const std::vector<Pa
 
 /// Refuses a value that is not positive and finite.
 void check_positive(std::string_view owner, std::string_view name, double value);
+void check_not_negative(std::string_view owner, std::string_view name, double value);
 void check_finite(std::string_view owner, std::string_view name, double value);
 
 }  // namespace quantree

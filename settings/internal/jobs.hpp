@@ -3,7 +3,7 @@
 // The work of the commands that both the command line and a config can run. Each constructor checks
 // the settings, and run() then gives the record that the command prints.
 
-#include "quantree/quantization/stopping.hpp"
+#include "bermudan.hpp"
 #include "requests.hpp"
 
 namespace quantree {
@@ -42,6 +42,9 @@ class ChainJob {
   ChainJob(const Settings& settings, const Note& note);
   [[nodiscard]] Size steps() const { return options_.steps; }
   std::pair<Chain, Record> run(const ProgressReport& report);
+  /// For a picture: its title, and the names of the coordinates.
+  [[nodiscard]] std::string title() const;
+  [[nodiscard]] std::vector<std::string> labels() const;
 
  private:
   MarkovProcess process_;
@@ -51,14 +54,15 @@ class ChainJob {
 class BermudanJob {
  public:
   BermudanJob(const Settings& settings, const Note& note);
-  [[nodiscard]] Record run(const ProgressReport& report) const;
+  [[nodiscard]] std::pair<BermudanPrice, Record> run(const ProgressReport& report) const;
+  /// As for ChainJob.
+  [[nodiscard]] std::string title() const;
+  [[nodiscard]] std::vector<std::string> labels() const;
 
  private:
-  Points covariance_;
-  MarkovProcess process_;
+  BermudanOption option_;
   ChainOptions options_;
-  StoppingOptions stopping_;
-  Payoff payoff_;
+  Size paths_;
 };
 
 }  // namespace quantree

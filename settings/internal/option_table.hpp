@@ -26,8 +26,9 @@ enum class Topic {
   dates,  ///< The grids and the dates of a chain.
   bermudan,
   effort,
-  drawn,    ///< The files of paths.
-  chained,  ///< The folder of a chain.
+  drawn,        ///< The files of paths.
+  chained,      ///< The folder of a chain.
+  dates_drawn,  ///< The picture of a chain.
   experiment,
   study,       ///< A key of any config.
   comparison,  ///< Keys of a config of bench.
@@ -42,11 +43,12 @@ enum class Topic {
 
 /// What a value is, which decides how a config file treats it.
 enum class Holds {
-  plain,   ///< A number or one of some words: letter case is ignored, and 1..3 is a range.
-  name,    ///< Text that is kept as it is.
-  list,    ///< One comma-separated list. Lists in brackets can be swept.
-  input,   ///< A file, found from the config's folder.
-  output,  ///< A file that each combination writes.
+  plain,            ///< A number or one of some words: letter case is ignored, and 1..3 is a range.
+  name,             ///< Text that is kept as it is.
+  list,             ///< One comma-separated list. Lists in brackets can be swept.
+  input,            ///< A file, found from the config's folder.
+  number_or_input,  ///< A number, or else such a file.
+  output,           ///< A file that each combination writes.
 };
 
 /// A word that an option takes, or a name that help explains.
@@ -76,6 +78,9 @@ struct OptionRow {
 using OptionList = std::vector<OptionRow>;
 
 const OptionList& option_table();
+
+/// Whether this value of an option is the name of a file to read.
+bool names_a_file(const OptionRow& row, const std::string& value);
 
 /// Topic by topic, in the order of the table.
 OptionList options_about(std::initializer_list<Topic> topics);

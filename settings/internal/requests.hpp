@@ -31,6 +31,8 @@ struct Request {
   Load load = Load::automatic;
   OptimizeOptions optimize;
   double horizon = 1;
+  /// Of assets. A single number holds for all pairs.
+  Points correlation;
   bool optimal_codebook = false;
 };
 
@@ -66,7 +68,8 @@ Points covariance_of(const Settings& settings, const Note& note, Size default_di
 
 OptimizeOptions path_options(const Settings& settings);
 Size path_times(const Settings& settings);
-ChainOptions chain_options(const Settings& settings);
+/// If the size is not required and not given, it is 0.
+ChainOptions chain_options(const Settings& settings, bool needs_size = true);
 
 Record record_of(const Source& source, const OptimizeOptions& options, const Result& result);
 Record record_of(const Source& source, const EvaluateOptions& options, const Evaluation& found);

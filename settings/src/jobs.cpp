@@ -57,8 +57,17 @@ std::pair<Chain, Record> ChainJob::run(const ProgressReport& report) {
   Record record{{"process", process_.name},          {"dim", process_.start.size()},
                 {"size", chain.grids.back().size()}, {"steps", options_.steps},
                 {"horizon", options_.horizon},       {"samples", chain.samples},
-                {"seconds", watch.seconds()}};
+                {"substeps", chain.substeps},        {"seconds", watch.seconds()}};
   return {std::move(chain), std::move(record)};
+}
+
+std::string ChainJob::title() const {
+  return fmt::format("Grids of {} points for {}", options_.size, process_.name);
+}
+
+std::vector<std::string> ChainJob::labels() const {
+  if (process_.name == "heston") return {"Price", "Variance"};
+  return {};
 }
 
 }  // namespace quantree

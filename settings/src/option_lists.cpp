@@ -8,6 +8,7 @@
 
 #include "formats.hpp"
 #include "option_table.hpp"
+#include "text.hpp"
 
 namespace quantree {
 namespace {
@@ -63,12 +64,16 @@ OptionList paths_flags() {
 
 OptionList chain_flags() {
   return options_about({Topic::chain, Topic::noise, Topic::dates, Topic::effort, Topic::chained,
-                        Topic::backend, Topic::tree});
+                        Topic::dates_drawn, Topic::backend, Topic::tree});
 }
 
 OptionList bermudan_flags() {
-  return options_about(
-      {Topic::bermudan, Topic::noise, Topic::dates, Topic::effort, Topic::backend, Topic::tree});
+  return options_about({Topic::bermudan, Topic::noise, Topic::dates, Topic::effort,
+                        Topic::dates_drawn, Topic::backend, Topic::tree});
+}
+
+bool names_a_file(const OptionRow& row, const std::string& value) {
+  return row.holds == Holds::input || (row.holds == Holds::number_or_input && !parse_number(value));
 }
 
 OptionList join(std::initializer_list<OptionList> groups) {

@@ -12,8 +12,8 @@ std::vector<double> parameters_of(const Settings& settings, const Request& reque
                          request.arguments.parameters);
 }
 
-Request sized_request(const Settings& settings, Topic topic) {
-  if (!settings.has("size")) throw SettingError("size", " is required");
+Request sized_request(const Settings& settings, Topic topic, bool needs_size = true) {
+  if (needs_size && !settings.has("size")) throw SettingError("size", " is required");
   return request_of(
       settings, {topic, Topic::effort, Topic::backend, Topic::tree, Topic::seed, Topic::threads});
 }
@@ -45,7 +45,24 @@ Points covariance_of(const Settings& settings, const Note& note, Size default_di
 MarkovProcess make_markov_process(const Settings& settings, const Note& note) {
   const Request request = request_of(settings, {Topic::chain});
   const std::vector<double> parameters = parameters_of(settings, request);
-  return request.process->chain(parameters, covariance_of(settings, note));
+  const ProcessRow& row = *request.process;
+  const std::vector<double> start = settings.numbers("start");
+  if (row.start_size == 0) {
+    if (settings.has("start"))
+      throw SettingError("start", fmt::format(" does not go with {}, which starts at 0", row.name));
+    return row.chain(parameters, {}, covariance_of(settings, note));
+  }
+  settings.forbid({"covariance"}, row.name);
+  if (settings.integer("dim", 1, row.start_size) != row.start_size)
+    throw SettingError("dim", fmt::format(" must be {} for {}", row.start_size, row.name));
+  if (std::ssize(start) != row.start_size) {
+    throw SettingError("start",
+                       fmt::format(" must be {} for {}",
+                                   row.start_size == 1 ? "given as one number"
+                                                       : "given as the price and the variance",
+                                   row.name));
+  }
+  return row.chain(parameters, start, {});
 }
 
 OptimizeOptions path_options(const Settings& settings) {
@@ -56,8 +73,8 @@ Size path_times(const Settings& settings) {
   return settings.integer("times", 2, 101, kMaxDim);
 }
 
-ChainOptions chain_options(const Settings& settings) {
-  const Request request = sized_request(settings, Topic::dates);
+ChainOptions chain_options(const Settings& settings, bool needs_size) {
+  const Request request = sized_request(settings, Topic::dates, needs_size);
   const OptimizeOptions& given = request.optimize;
   return {.size = given.size,
           .steps = settings.integer("steps", 1, {}, kMaxDates),
@@ -66,7 +83,8 @@ ChainOptions chain_options(const Settings& settings) {
           .samples = given.samples,
           .seed = given.seed,
           .threads = given.threads,
-          .index = given.index};
+          .index = given.index,
+          .substeps = settings.integer("substeps", 1, 0, kMaxDates)};
 }
 
 }  // namespace quantree

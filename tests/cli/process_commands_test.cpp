@@ -2,6 +2,7 @@
 
 #include "program.hpp"
 #include "quantree/io/files.hpp"
+#include "quantree/io/process_files.hpp"
 
 using namespace quantree;
 using namespace quantree::test;
@@ -51,7 +52,7 @@ BOOST_AUTO_TEST_CASE(chain_replaces_an_earlier_one_whole) {
   check_keys(json(command + "4"), "process dim size steps horizon samples seconds");
   write("tree/notes.txt", "mine");
   json(command + "2");
-  BOOST_CHECK_EQUAL(std::distance(std::filesystem::directory_iterator("tree"), {}), 6);
+  BOOST_CHECK_EQUAL(std::distance(std::filesystem::directory_iterator("tree"), {}), 7);
   BOOST_CHECK(read_grid("tree/grid_0.csv").points() == Points::Zero(1, 2));
   BOOST_CHECK_EQUAL(read_grid("tree/grid_2.csv").size(), 5);
   const std::string transitions = read("tree/transitions.csv");
@@ -60,7 +61,7 @@ BOOST_AUTO_TEST_CASE(chain_replaces_an_earlier_one_whole) {
 
   BOOST_CHECK_EQUAL(run(command + "30", "ulimit -f 2;").status, 1);
   BOOST_CHECK_EQUAL(read("tree/transitions.csv"), transitions);
-  BOOST_CHECK_EQUAL(std::distance(std::filesystem::directory_iterator("tree"), {}), 6);
+  BOOST_CHECK_EQUAL(std::distance(std::filesystem::directory_iterator("tree"), {}), 7);
   check_refused("chain --process fbm --size 2 --steps 2 --out x", "one of brownian, ou");
   check_refused("chain --process ou --size 2 --steps 2 --out tree/notes.txt", "cannot create");
 }
@@ -84,6 +85,66 @@ BOOST_AUTO_TEST_CASE(bermudan_prices_a_call_on_two_assets) {
   BOOST_CHECK_CLOSE(found["lower_bound"].get<double>(), 13.902, 1);
   check_refused(command + "100,-1", "--spot must be positive");
   check_refused(command + "100,100 --dim 3", "--spot has 2 numbers");
+}
+
+// Without rates there is no early exercise, so Black and Scholes give the price and its
+// derivatives.
+BOOST_AUTO_TEST_CASE(bermudan_prices_a_call_at_any_volatility) {
+  const std::string command =
+      "bermudan --payoff call --spot 100 --strike 100 --steps 4 --paths 1e4 --volatility ";
+  for (const double sigma : {0.01, 0.3, 5.0, 20.0}) {
+    const auto found = json(command + std::to_string(sigma));
+    const double delta = std::erfc(-sigma / 2 / std::numbers::sqrt2) / 2;
+    const double gamma =
+        std::exp(-sigma * sigma / 8) / std::sqrt(2 * std::numbers::pi) / (100 * sigma);
+    BOOST_CHECK_SMALL(found["price"].get<double>() - 100 * (2 * delta - 1),
+                      std::min(found["error"].get<double>(), 1e-3));
+    BOOST_CHECK_SMALL(found["delta"].get<double>() - delta, 1e-3);
+    BOOST_CHECK_SMALL(found["gamma"].get<double>() - gamma, 0.01 * gamma + 1e-8);
+  }
+  BOOST_CHECK_CLOSE(json(command + "0 --rate 0.1")["price"].get<double>(),
+                    100 - 100 * std::exp(-0.1), 1e-10);
+  check_refused(command + "-1", "must not be negative");
+  check_refused(command + "0.2 --model heston --parameters 1,-0.04,0.3,0", "variance theta");
+  check_refused(command + "0.2,0.3 --model cev --parameters 0.5", "several assets");
+}
+
+// The reference is from Stulz's formula.
+BOOST_AUTO_TEST_CASE(bermudan_takes_a_correlation_and_doubts_a_covariance) {
+  const std::string command =
+      "bermudan --payoff call --spot 100 --strike 100 --rate 0.05 --steps 2 --effort quick --paths "
+      "1e4 --volatility ";
+  write("r.csv", "1,0.5\n0.5,1\n");
+  const auto found = json(command + "0.2,0.3 --correlation 0.5 --plot two.png");
+  BOOST_CHECK_SMALL(found["price"].get<double>() - 18.8287,
+                    std::min(found["error"].get<double>(), 0.05));
+  BOOST_CHECK(json(command + "0.2,0.3 --correlation r.csv")["price"] == found["price"]);
+  BOOST_CHECK(read("two.png").starts_with("\x89PNG"));
+  write("c.csv", "0.04,0.03\n0.03,0.09\n");
+  BOOST_CHECK(contains(run(command + "0.2,0.3 --covariance c.csv").err, "use --correlation"));
+  check_refused(command + "0.2,0.3 --correlation c.csv", "is it a covariance?");
+  check_refused(command + "0.2,0.2,0.2 --correlation -0.6", "not positive semi-definite");
+  const Ending wild = run(command + "20,20");
+  BOOST_CHECK(wild.status == 0 && contains(wild.err, "miss the tail"));
+}
+
+BOOST_AUTO_TEST_CASE(a_saved_chain_is_read_back_whole) {
+  json(
+      "chain --process heston --parameters 0,1,0.04,0.3,-0.5 --start 100,0.04 --size 48 --steps 3 "
+      "--horizon 1.5 --out tree --plot tree/c.svg");
+  const Chain made = quantize_chain(MarkovProcess::heston(100, 0.04, 0, 1, 0.04, 0.3, -0.5),
+                                    {.size = 48, .steps = 3, .horizon = 1.5});
+  const Chain saved = read_chain("tree");
+  BOOST_CHECK(saved.times == made.times && saved.scales == made.scales);
+  BOOST_CHECK(saved.grids[3].points() == made.grids[3].points());
+  BOOST_CHECK(saved.transitions[2].probabilities == made.transitions[2].probabilities);
+  std::filesystem::remove("tree/chain_dates.csv");
+  BOOST_CHECK(read_chain("tree", 1.5).times == made.times);
+  const std::string moves = read("tree/transitions.csv");
+  write("tree/transitions.csv", moves.substr(0, moves.find("\n2,7,") + 1));
+  BOOST_CHECK_THROW(read_chain("tree"), InputError);
+  check_refused("chain --process cir --parameters 1,1,1 --size 5 --steps 2 --out x", "--start");
+  check_refused("paths --process cir --size 5", "one of brownian");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

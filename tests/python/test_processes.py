@@ -133,6 +133,83 @@ def test_bad_chains_are_refused():
         chain.optimal_stopping(lambda time, x: x)
 
 
+def test_a_chain_does_not_depend_on_the_units_of_its_coordinates():
+    def price(unit):
+        def step(rng, x, time, span):
+            return x + span**0.5 * rng.standard_normal(x.shape) * [1, unit]
+
+        chain = quantree.chain(step, 60, start=[0, unit], steps=3, effort="quick")
+        assert (chain.cells(chain.grids[2].points, 2) == np.arange(60)).all()
+        return chain.optimal_stopping(lambda t, x: np.maximum(x[:, 1] / unit - 1, 0), paths=10**5)
+
+    usual = price(1)
+    assert usual.price == pytest.approx(1 / math.sqrt(2 * math.pi), abs=usual.error)
+    assert price(1e-4).price == pytest.approx(usual.price, rel=1e-9)
+
+
+def test_a_diffusion_is_used_saved_and_loaded(tmp_path):
+    process = quantree.Diffusion(lambda t, x: -x, lambda t, x: 0.5)
+    chain = quantree.chain(process, 80, start=2, steps=4, horizon=2, substeps=5)
+    # Each of Euler's steps multiplies the mean by 0.9.
+    means = chain.conditional_expectation(lambda x: x[:, 0], 4, given=3)
+    np.testing.assert_allclose(means[20:60], 0.9**5 * chain.grids[3].points[20:60, 0], atol=2e-3)
+    assert chain.conditional_expectation(chain.grids[4].points) == pytest.approx(2 * 0.9**20)
+    assert (chain.transitions[1].tocsr().toarray() == chain.transitions[1].toarray()).all()
+
+    found = chain.optimal_stopping(lambda t, x: np.maximum(1 - x, 0), rate=0.5)
+    chain.plot(tmp_path / "chain.svg", stopping=found)
+    assert "Exercise boundary" in (tmp_path / "chain.svg").read_text()
+    chain.save(tmp_path)
+    again = quantree.Chain.load(tmp_path).optimal_stopping(
+        lambda t, x: np.maximum(1 - x, 0), rate=0.5
+    )
+    assert (again.value, again.lower_bound, again.error) == (found.value, None, math.inf)
+    (tmp_path / "chain_dates.csv").unlink()
+    with pytest.warns(UserWarning, match="pass horizon"):
+        quantree.Chain.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("drift", "words"),
+    [
+        (lambda t, x: np.log(x), "the drift is NaN"),
+        (lambda t, x: np.zeros(7), "the drift must return the shape"),
+        (lambda t, x: None, "returned None"),
+    ],
+)
+def test_a_bad_drift_is_refused(drift, words):
+    with pytest.raises(ValueError, match=words):
+        quantree.chain(quantree.Diffusion(drift, lambda t, x: 1), 20, start=1, steps=3)
+
+
+@pytest.mark.parametrize("payoff", ["call", "put"])
+def test_cev_has_its_closed_form(payoff):
+    # By Schroder (1989), for beta 1/2 and no rates. At the money, calls and puts are equal.
+    level = 4 / 0.8**2
+    truth = 100 * (stats.ncx2.sf(level, 4, level) - stats.ncx2.cdf(level, 2, level))
+    found = quantree.bermudan(
+        payoff,
+        spot=100,
+        strike=100,
+        volatility=0.8,
+        steps=2,
+        model="cev",
+        parameters=0.5,
+        effort="quick",
+        paths=0,
+    )
+    assert found.price == pytest.approx(truth, abs=min(found.error, 0.02))
+
+
+def test_a_doubtful_price_warns():
+    with pytest.warns(UserWarning) as caught:
+        found = quantree.bermudan(
+            "put", spot=1, strike=1, volatility=0.2, steps=200, size=12, paths=0
+        )
+    assert any("too few" in str(warning.message) for warning in caught)
+    assert found.price == pytest.approx(math.erf(0.1 / math.sqrt(2)), abs=found.error)
+
+
 def test_the_example_prices_its_option():
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "bermudan_option.py")
     assert example["price"].extrapolated == pytest.approx(13.902, rel=0.003)

@@ -27,6 +27,11 @@ void check_positive(std::string_view owner, std::string_view name, double value)
     refuse("the {} of {} must be positive and finite, not {}", name, owner, value);
 }
 
+void check_not_negative(std::string_view owner, std::string_view name, double value) {
+  if (!(value >= 0 && std::isfinite(value)))
+    refuse("the {} of {} must be finite and not negative, not {}", name, owner, value);
+}
+
 void check_finite(std::string_view owner, std::string_view name, double value) {
   if (!std::isfinite(value)) refuse("the {} of {} must be finite, not {}", name, owner, value);
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <limits>
+
 #include "quantree/quantization/chain.hpp"
 
 namespace quantree {
@@ -22,20 +24,33 @@ struct StoppingOptions {
 };
 
 /// The greatest expected payoff from stopping at a date of a chain, time 0 included, or else at the
-/// last.
+/// last. The figure to use is `price`.
 struct Stopping {
-  /// The value on the chain, by backward induction. It tends to be too high, since rounding each
-  /// state to its cell adds noise, which an option gains from.
+  /// The value on the chain, by backward induction. It may be too high, as rounding each state to
+  /// its cell adds noise, or too low, as a grid has lighter tails than its law.
   double value = 0;
-  /// With a coarse chain: the limit, if the error falls like size^(-2/dim).
+  /// The limit, if the error falls like size^(-2/dim). It needs a coarse chain, or a process that
+  /// has a recursion.
   std::optional<double> extrapolated{};
   /// The mean payoff of the chain's rule on fresh paths of the true process. Its expectation is at
-  /// most the true value.
+  /// most the true value. A chain that was read from files has no process, and so no bound.
   std::optional<double> lower_bound{};
   /// The standard error of the lower bound.
   double standard_error = 0;
   /// For each date but the last, and each cell: the continuation value, not discounted to time 0.
   std::vector<Vector> continuation{};
+  /// Likewise, the payoff less the continuation value. It is best to stop where this is positive.
+  std::vector<Vector> gains{};
+  /// The best estimate of the true value, from all the figures above and the chain's other checks.
+  double price = 0;
+  /// How far the price may be off. It is an estimate, not a bound, and is infinite if there is
+  /// nothing to check the chain against.
+  double error = std::numeric_limits<double>::infinity();
+  /// For a process with a recursion: the price's derivatives by the first coordinate of the start.
+  std::optional<double> delta{};
+  std::optional<double> gamma{};
+  /// A sentence for each check that failed.
+  std::vector<std::string> warnings{};
 };
 
 /// Throws InputError for a bad option, chains whose parts do not fit, or a payoff that does not

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "recursion/normal_law.hpp"
+
+namespace quantree {
+
+/// A normal law with its weight in a mixture. The weights need not add up to 1.
+struct Component {
+  Normal law;
+  double weight = 0;
+};
+
+using Mixture = std::vector<Component>;
+
+/// Where one cell leads: to the cells `to`, which rise, with these probabilities.
+struct Moves {
+  std::vector<std::int32_t> to;
+  std::vector<double> probabilities;
+};
+
+/// A partition of the line into intervals, with the moments of a mixture in each.
+struct Intervals {
+  /// Cell j lies above edges[j - 1], and up to edges[j]. The outer cells are unbounded.
+  std::vector<double> edges;
+  Vector weights;
+  Vector centroids;
+  Vector variances;
+  /// The mixture's density at each edge.
+  Vector densities;
+  /// Whether the first cell is the point 0, which stands for all the mass at or below it.
+  bool has_zero = false;
+  /// Beyond so many deviations, a component's tail counts for the last cell that it has reached.
+  double reach = 0;
+
+  [[nodiscard]] Size size() const { return weights.size(); }
+
+  /// Appends the cells that a step can end in. Their numbers are raised by `first`, and their
+  /// probabilities are multiplied by `chance`.
+  void add_moves(const Normal& step, Size first, double chance, Moves& moves) const;
+};
+
+/// Fills in the moments of the cells that `edges` bound. An empty cell has the weight 0.
+Intervals integrate(const Mixture& mixture, std::vector<double> edges, bool has_zero, double reach);
+
+/// The mean distance from the centroid, in each cell.
+Vector mean_distances(const Mixture& mixture, const Intervals& cells);
+
+}  // namespace quantree
