@@ -26,6 +26,7 @@ Axis axis_of(const std::string& column) {
       {"snr_db", {"Signal-to-noise ratio (dB)", false}},
       {"distortion", {"Distortion E|X − q(X)|ᵖ"}},
       {"over_limit", {"Distortion / Zador's limit", false}},
+      {"price", {"Price of the option", false}},
       {"value", {"Value of the option", false}},
       {"seconds", {"Time (s)"}},
       {"ns_per_query", {"Time per query (ns)"}},

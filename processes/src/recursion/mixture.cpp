@@ -7,44 +7,33 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace quantree {
 namespace {
 
-/// The first and the last cell within reach of a normal law.
-std::pair<Size, Size> band_of(const Normal& law, const std::vector<double>& edges, double reach) {
-  const auto first = std::ranges::lower_bound(edges, law.mean - reach * law.deviation);
-  const auto last = std::lower_bound(first, edges.end(), law.mean + reach * law.deviation);
-  return {first - edges.begin(), last - edges.begin()};
-}
-
-/// Rounding can put the edge of a very narrow law's band farther out than its reach.
-double standardised(double edge, double mean, double inverse_deviation) {
-  return std::clamp((edge - mean) * inverse_deviation, -NormalTable::kReach, NormalTable::kReach);
+/// Cuts a normal law by the edges within its reach. Returns the first cell, and their number.
+std::pair<Size, Size> cut_within_reach(const Normal& law, const std::vector<double>& edges,
+                                       double reach, NormalBand& band) {
+  const Size first = count_below(edges, law.mean - reach * law.deviation);
+  const Size last = count_below(edges, law.mean + reach * law.deviation);
+  band.cut(law, std::span(edges).subspan(first, last - first));
+  return {first, last - first + 1};
 }
 
 }  // namespace
 
 void Intervals::add_moves(const Normal& step, Size first, double chance, Moves& moves) const {
-  const NormalTable& table = NormalTable::instance();
-  const auto [low, high] = band_of(step, edges, reach);
+  const auto [low, count] = cut_within_reach(step, edges, reach, moves.band);
   const Size before = std::ssize(moves.to);
-  moves.to.resize(before + high - low + 1);
-  moves.probabilities.resize(moves.to.size());
-  const double inverse = 1 / step.deviation;
-  double below = -0.5;
-  for (Size j = low; j <= high; ++j) {
-    const double share =
-        j < high ? table.at(standardised(edges[j], step.mean, inverse)).share : 0.5;
-    moves.to[before + j - low] = static_cast<std::int32_t>(first + j);
-    moves.probabilities[before + j - low] = chance * std::max(share - below, 0.0);
-    below = share;
-  }
+  moves.to.resize(before + count);
+  moves.probabilities.resize(before + count);
+  std::iota(moves.to.begin() + before, moves.to.end(), static_cast<std::int32_t>(first + low));
+  moves.band.write_masses(chance, &moves.probabilities[before]);
 }
 
 Intervals integrate(const Mixture& mixture, std::vector<double> edges, bool has_zero,
                     double reach) {
-  const NormalTable& table = NormalTable::instance();
   const Size count = std::ssize(edges) + 1;
   // The moments are summed about a point of each cell, so that the variance keeps its digits.
   Vector origins = Vector::Constant(count, edges.empty() ? mixture.front().law.mean : edges.back());
@@ -53,27 +42,10 @@ Intervals integrate(const Mixture& mixture, std::vector<double> edges, bool has_
   Vector firsts = masses;
   Vector seconds = masses;
   Vector densities = masses;
+  NormalBand band;
   for (const auto& [law, weight] : mixture) {
-    const auto [low, high] = band_of(law, edges, reach);
-    const double inverse = low < high ? 1 / law.deviation : 0;
-    NormalTable::Values below{-0.5, 0};
-    double z_below = 0;
-    for (Size j = low; j <= high; ++j) {
-      const double z = j < high ? standardised(edges[j], law.mean, inverse) : 0;
-      const NormalTable::Values above = j < high ? table.at(z) : NormalTable::Values{0.5, 0};
-      const double mass = std::max(above.share - below.share, 0.0);
-      const double first = law.deviation * (below.density - above.density);
-      const double second =
-          law.deviation * law.deviation * (mass + z_below * below.density - z * above.density);
-      const double offset = law.mean - origins[j];
-      const double shifted = first + offset * mass;
-      masses[j] += weight * mass;
-      firsts[j] += weight * shifted;
-      seconds[j] += weight * (second + offset * (first + shifted));
-      densities[j] += weight * inverse * above.density;
-      below = above;
-      z_below = z;
-    }
+    const Size j = cut_within_reach(law, edges, reach, band).first;
+    band.add_moments(weight, {&origins[j], &masses[j], &firsts[j], &seconds[j], &densities[j]});
   }
 
   Intervals cells{std::move(edges), masses,   origins, Vector::Zero(count),

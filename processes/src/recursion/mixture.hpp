@@ -1,6 +1,6 @@
 #pragma once
 
-#include "recursion/normal_law.hpp"
+#include "recursion/normal_band.hpp"
 
 namespace quantree {
 
@@ -16,7 +16,18 @@ using Mixture = std::vector<Component>;
 struct Moves {
   std::vector<std::int32_t> to;
   std::vector<double> probabilities;
+  /// Room for working them out.
+  NormalBand band;
 };
+
+/// The number of rising edges that lie below x: a binary search with no branch to mispredict.
+inline Size count_below(const std::vector<double>& edges, double x) {
+  if (edges.empty()) return 0;
+  Size first = 0;
+  for (Size count = std::ssize(edges); count > 1; count -= count / 2)
+    first += edges[first + count / 2 - 1] < x ? count / 2 : 0;
+  return first + (edges[first] < x ? 1 : 0);
+}
 
 /// A partition of the line into intervals, with the moments of a mixture in each.
 struct Intervals {

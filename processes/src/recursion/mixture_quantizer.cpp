@@ -30,10 +30,33 @@ double distortion_of(const Intervals& cells) {
   return cells.weights.dot(cells.variances);
 }
 
+/// Merges the components whose means lie in one cell into one, with their mean and variance.
+Mixture merged_by_cell(const Mixture& mixture, const std::vector<double>& edges) {
+  // The sums are of weights, and of moments about an edge of the cell.
+  std::vector<Eigen::Array3d> sums(edges.size() + 1, Eigen::Array3d::Zero());
+  const auto origin = [&](Size cell) {
+    return edges.empty() ? mixture[0].law.mean : edges[std::max<Size>(cell - 1, 0)];
+  };
+  for (const auto& [law, weight] : mixture) {
+    const Size cell = count_below(edges, law.mean);
+    const double offset = law.mean - origin(cell);
+    sums[cell] +=
+        weight * Eigen::Array3d(1, offset, offset * offset + law.deviation * law.deviation);
+  }
+  Mixture merged;
+  for (Size cell = 0; cell < std::ssize(sums); ++cell) {
+    if (sums[cell][0] < kLeastWeight) continue;
+    const Eigen::Array3d means = sums[cell] / sums[cell][0];
+    const double variance = std::max(means[2] - means[1] * means[1], 0.0);
+    merged.push_back({{origin(cell) + means[1], std::sqrt(variance)}, sums[cell][0]});
+  }
+  return merged;
+}
+
 /// The mean and the deviation of a whole mixture.
 Normal moments_of(const Mixture& mixture) {
-  const Intervals whole = integrate(mixture, {}, false, 0);
-  return {whole.centroids[0], std::sqrt(whole.variances[0])};
+  const Mixture whole = merged_by_cell(mixture, {});
+  return whole.empty() ? Normal() : whole[0].law;
 }
 
 /// Returns the edges of an earlier grid, moved and scaled to fit a mixture.
@@ -190,11 +213,15 @@ Intervals quantize_mixture(const Mixture& mixture, const LineGridOptions& option
       options.stops_at_zero && std::ranges::any_of(mixture, [&](const Component& each) {
         return each.law.mean <= reach * each.law.deviation;
       });
-  Intervals cells = integrate(mixture,
-                              earlier != nullptr ? carried_edges(*earlier, mixture, has_zero)
-                                                 : std::vector<double>(has_zero ? 1 : 0, 0.0),
-                              has_zero, reach);
-  balance(mixture, options.size, options.unit_power.value_or(0), cells);
+  std::vector<double> edges = earlier != nullptr ? carried_edges(*earlier, mixture, has_zero)
+                                                 : std::vector<double>(has_zero ? 1 : 0, 0.0);
+  // The edges need not be exact, so a mixture of many components is balanced by a stand-in.
+  const bool is_long = std::ssize(mixture) > 2 * options.size && edges.size() > 8;
+  const Mixture sketch = is_long ? merged_by_cell(mixture, edges) : Mixture();
+  const Mixture& balanced = sketch.empty() ? mixture : sketch;
+  Intervals cells = integrate(balanced, std::move(edges), has_zero, reach);
+  balance(balanced, options.size, options.unit_power.value_or(0), cells);
+  if (!sketch.empty()) cells = integrate(mixture, std::move(cells.edges), has_zero, reach);
   if (!options.unit_power) polish(mixture, cells);
   drop_empty_cells(mixture, cells);
   return cells;

@@ -14,10 +14,6 @@
 namespace quantree {
 namespace {
 
-double normal_density(double z) {
-  return std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-}
-
 /// The ratios r = mean / deviation that are tabulated, from the highest down. Above them, 0 is out
 /// of reach. Below them, nearly all the mass is at 0.
 constexpr double kHighestRatio = 6;
@@ -38,21 +34,8 @@ std::vector<double> relative_variances() {
 
 }  // namespace
 
-NormalTable::NormalTable() : series_(static_cast<std::size_t>(2 * kReach * kNodesPerUnit) + 1) {
-  for (std::size_t node = 0; node < series_.size(); ++node) {
-    const double z = static_cast<double>(node) / kNodesPerUnit - kReach;
-    std::array<double, 7>& c = series_[node];
-    c[0] = std::erf(z / std::numbers::sqrt2) / 2;
-    c[1] = normal_density(z);
-    // The coefficients follow from Φ'' = −z Φ'.
-    for (int k = 2; k < 7; ++k)
-      c[k] = -(z * (k - 1) * c[k - 1] + (k - 2) * c[k - 2]) / (k * (k - 1));
-  }
-}
-
-const NormalTable& NormalTable::instance() {
-  static const NormalTable table;
-  return table;
+double normal_density(double z) {
+  return std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
 }
 
 Normal censored_normal(double mean, double variance) {
@@ -65,8 +48,7 @@ Normal censored_normal(double mean, double variance) {
       static_cast<double>(above - table.begin()) - (*above - relative) / (*above - above[-1]);
   const double r = kHighestRatio - kRatioStep * position;
   // The mean is matched exactly, whatever the error of r.
-  const auto [share, density] = NormalTable::instance().at(r);
-  const double deviation = mean / (density + r * (0.5 + share));
+  const double deviation = mean / (normal_density(r) + r * std::erfc(-r / std::numbers::sqrt2) / 2);
   return {r * deviation, deviation};
 }
 

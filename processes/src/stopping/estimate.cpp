@@ -20,6 +20,9 @@ using Figures = Eigen::Array3d;
 constexpr double kDoubtOfRecursion = 0.25;
 constexpr double kDoubtOfTimeStep = 0.5;
 constexpr double kDoubtOfSimulation = 0.5;
+/// A kink of the payoff adds an error of the order of typical payoff · N^(-2/d). It depends on
+/// where in its cell the kink lies, so extrapolation does not remove it.
+constexpr double kDoubtOfKinks = 3;
 /// The share of a price that the tails beyond the grids may hold.
 constexpr double kLeastRelativeError = 1e-6;
 /// A lower bound is taken to be off by at most so many standard errors.
@@ -97,6 +100,8 @@ void estimate_by_refinement(const Chain& chain, const Induction& fine, const Pay
   result.error = std::abs(best[0] - rough[0]) + kDoubtOfRecursion * std::abs(best[0] - fine.value) +
                  kLeastRelativeError * std::abs(best[0]);
   const double typical = std::max(std::abs(best[0]), typical_payoff(chain, payoff, options.rate));
+  result.error += kDoubtOfKinks * typical *
+                  std::pow(static_cast<double>(chain.size), -2 / static_cast<double>(dim));
   if (std::abs(best[0] - rough[0]) > 0.01 * typical) {
     result.warnings.push_back(fmt::format(
         "the price does not settle as the grids grow: coarser ones give {:.6g}; take more points",

@@ -2,8 +2,9 @@
 // one, so the mean payoff is a lower bound, up to its sampling error (F. A. Longstaff and E. S.
 // Schwartz, "Valuing American options by simulation", Review of Financial Studies 14(1), 2001).
 //
-// A path stops where the gain from stopping is positive. The chain gives one gain for each cell. In
-// a cell that the exercise boundary may cross, it also gets a slope, fitted to the nearest cells.
+// A path stops where the gain from stopping is positive. The chain gives one gain for each cell. On
+// the line, these are interpolated. Elsewhere, a cell that the exercise boundary may cross also
+// gets a slope, fitted to the nearest cells.
 
 #include "stopping/lower_bound.hpp"
 
@@ -19,6 +20,8 @@ namespace {
 /// In more dimensions, the nearest cells are too far away to tell a slope.
 constexpr Size kMaxDimWithSlopes = 8;
 
+using Decisions = Eigen::Array<bool, Eigen::Dynamic, 1>;
+
 /// Where to stop at one date.
 class ExerciseRegion {
  public:
@@ -26,25 +29,48 @@ class ExerciseRegion {
       : factors_(chain.scales.size() > 0 ? Vector(chain.scales.row(date).cwiseInverse())
                                          : Vector::Ones(chain.grids[date].dim())),
         points_(chain.grids[date].points() * factors_.asDiagonal()),
-        index_(make_index(points_, {.backend = "box", .threads = threads})),
         gains_(gains),
         slopes_(Points::Zero(points_.rows(), points_.cols())) {
+    if (points_.cols() == 1) {
+      find_crossings();
+      return;
+    }
+    index_ = make_index(points_, {.backend = "box", .threads = threads});
     if (points_.cols() <= kMaxDimWithSlopes) fit_slopes(threads);
   }
 
-  /// The gain from stopping in each of these states.
-  [[nodiscard]] Vector gains_at(const Points& states) const {
+  /// Whether to stop in each of these states.
+  [[nodiscard]] Decisions stops_at(const Points& states) const {
+    Decisions stops(states.rows());
+    if (points_.cols() == 1) {
+      for (Size i = 0; i < states.rows(); ++i)
+        stops[i] =
+            stops_far_left_ == (count_below(crossings_, states(i, 0) * factors_[0]) % 2 == 0);
+      return stops;
+    }
     const Points scaled = states * factors_.asDiagonal();
     const Neighbors found = index_->nearest(scaled, 1, 1);
-    Vector gains(states.rows());
     for (Size i = 0; i < states.rows(); ++i) {
       const Size cell = found.indices(i, 0);
-      gains[i] = gains_[cell] + slopes_.row(cell).dot(scaled.row(i) - points_.row(cell));
+      stops[i] = gains_[cell] + slopes_.row(cell).dot(scaled.row(i) - points_.row(cell)) > 0;
     }
-    return gains;
+    return stops;
   }
 
  private:
+  void find_crossings() {
+    std::vector<std::pair<double, double>> line(points_.rows());
+    for (Size i = 0; i < points_.rows(); ++i) line[i] = {points_(i, 0), gains_[i]};
+    std::ranges::sort(line);
+    stops_far_left_ = line[0].second > 0;
+    for (std::size_t i = 1; i < line.size(); ++i) {
+      const auto [left, before] = line[i - 1];
+      const auto [right, after] = line[i];
+      if ((before > 0) != (after > 0))
+        crossings_.push_back(std::lerp(left, right, before / (before - after)));
+    }
+  }
+
   void fit_slopes(int threads) {
     const Size count = std::min(6 * points_.cols() - 3, points_.rows());
     const Neighbors near = index_->nearest(points_, count, threads);
@@ -66,6 +92,9 @@ class ExerciseRegion {
   std::unique_ptr<Index> index_;
   Vector gains_;
   Points slopes_;
+  /// On the line: where the gain changes its sign.
+  std::vector<double> crossings_;
+  bool stops_far_left_ = false;
 };
 
 /// The discounted payoffs of so many fresh paths, in the order in which they stop.
@@ -75,18 +104,18 @@ Vector follow_paths(const Chain& chain, const std::vector<ExerciseRegion>& regio
   Points states = chain.process.start.transpose().replicate(paths, 1);
   for (Size k = 0, stopped = 0; stopped < paths; ++k) {
     if (k > 0) advance(chain, k - 1, states, random);
-    const Vector gains =
-        k < std::ssize(regions) ? regions[k].gains_at(states) : Vector::Ones(states.rows());
-    Points stopping((gains.array() > 0).count(), states.cols());
+    const Decisions stops = k < std::ssize(regions) ? regions[k].stops_at(states)
+                                                    : Decisions::Constant(states.rows(), true);
+    if (!stops.any()) continue;
+    Points stopping(stops.count(), states.cols());
     Size continuing = 0;
     for (Size i = 0; i < states.rows(); ++i) {
-      if (gains[i] > 0) {
+      if (stops[i]) {
         stopping.row(i - continuing) = states.row(i);
       } else {
         states.row(continuing++) = states.row(i);
       }
     }
-    if (stopping.rows() == 0) continue;
     states.conservativeResize(continuing, Eigen::NoChange);
     payoffs.segment(stopped, stopping.rows()) =
         std::exp(-rate * chain.times[k]) * evaluate_payoff(payoff, chain.times[k], stopping);
