@@ -183,6 +183,22 @@ SquareRootProcess::Step::Step(const SquareRootProcess& process, double span)
                                             ? span * span / 2
                                             : (span - duration_) / process.reversion)) {}
 
+std::array<Component, 2> SquareRootProcess::Step::skewed_law(double from) const {
+  const double centre = mean(from);
+  const double half = noise_ * (decay_ * from + added_ / 2) / 2;
+  if (!(half > 0)) return {{{law(from), 1}, {law(from), 0}}};
+  // Half of the variance lies between the two means. The rest lies within each law, in proportion
+  // to its mean, which gives half of the third moment, 3 V² / 2m. The two means give the other
+  // half.
+  const double skewness = 3 * std::sqrt(half) / centre;
+  const double above = (skewness + std::hypot(skewness, 2)) / 2;
+  const auto part = [&](double score) {
+    const double own = centre + score * std::sqrt(half);
+    return Component{censored_normal(own, half * own / centre), 1 / (1 + score * score)};
+  };
+  return {part(-1 / above), part(above)};
+}
+
 double SquareRootProcess::steps_needed(double start, double horizon) const {
   // A step should be short beside the time to revert, and the time to diffuse to 0.
   const double typical = Step(*this, horizon).integral(start) / horizon;

@@ -77,9 +77,10 @@ class HestonLayers final : public Layers {
     Layer& last = layers_.back();
     const bool has_grids = layers_.size() > 1;
     Mixture mixture;
-    for (Size i = 0; i < last.variance.size(); ++i)
-      mixture.push_back(
-          {step.variance().law(last.variance.centroids[i]), last.variance.weights[i]});
+    for (Size i = 0; i < last.variance.size(); ++i) {
+      for (const auto& [law, chance] : step.variance().skewed_law(last.variance.centroids[i]))
+        mixture.push_back({law, chance * last.variance.weights[i]});
+    }
     Layer next{
         quantize_mixture(mixture, {variances_, true, 0.5}, has_grids ? &last.variance : nullptr)};
     for (Size i = 0; i < last.variance.size(); ++i)
@@ -163,14 +164,18 @@ class HestonLayers final : public Layers {
   static std::vector<Branch> branches_from(double variance, const Intervals& next,
                                            const HestonStep& step) {
     Moves moves;
-    next.add_moves(step.variance().law(variance), 0, 1, moves);
+    for (const auto& [law, chance] : step.variance().skewed_law(variance))
+      next.add_moves(law, 0, chance, moves);
+    const auto [first, last] = std::ranges::minmax(moves.to);
+    Vector chances = Vector::Zero(last - first + 1);
+    for (std::size_t k = 0; k < moves.to.size(); ++k)
+      chances[moves.to[k] - first] += moves.probabilities[k];
     std::vector<Branch> branches;
-    Vector log_growths(moves.to.size());
-    for (Size k = 0; k < log_growths.size(); ++k) {
-      const Normal law = step.log_return(variance, next.centroids[moves.to[k]]);
-      branches.push_back({moves.to[k], moves.probabilities[k], law});
-      log_growths[k] =
-          std::log(moves.probabilities[k]) + law.mean + law.deviation * law.deviation / 2;
+    Vector log_growths(chances.size());
+    for (Size k = 0; k < chances.size(); ++k) {
+      const Normal law = step.log_return(variance, next.centroids[first + k]);
+      branches.push_back({first + k, chances[k], law});
+      log_growths[k] = std::log(chances[k]) + law.mean + law.deviation * law.deviation / 2;
     }
     const double largest = log_growths.maxCoeff();
     const double growth = largest + std::log((log_growths.array() - largest).exp().sum());
@@ -221,7 +226,8 @@ MarkovProcess heston_process(double spot, double variance, double drift,
     const HestonStep step(model, span);
     const Vector noise = normal_draws(2 * states.rows(), random);
     for (Size i = 0; i < states.rows(); ++i) {
-      const Normal law = step.variance().law(states(i, 1));
+      const auto [low, high] = step.variance().skewed_law(states(i, 1));
+      const Normal& law = random.uniform() < low.weight ? low.law : high.law;
       const double after = std::max(law.mean + law.deviation * noise[2 * i], 0.0);
       const auto [mean, deviation] = step.log_return(states(i, 1), after);
       states.row(i) << bounded_price(states(i, 0), mean + deviation * noise[2 * i + 1]), after;
@@ -234,14 +240,15 @@ MarkovProcess heston_process(double spot, double variance, double drift,
                       .steps_needed =
                           [model](const Vector& from, double horizon) {
                             check_heston_start(from);
-                            return model.variance.steps_needed(from[1], horizon);
+                            return model.variance.steps_needed(from[1], horizon) / 2;
                           },
                       .halved =
                           [](Size size) {
                             const Size variances = count_variances(static_cast<double>(size) / 2);
                             return std::min(size - 1, static_cast<Size>(kPricesOverVariances) *
                                                           variances * variances);
-                          }};
+                          },
+                      .order = 2};
   return {"heston", start, simulate, std::nullopt,
           std::make_shared<Recursion>(std::move(recursion))};
 }

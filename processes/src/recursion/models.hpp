@@ -3,6 +3,7 @@
 // The processes of one asset, in the forms that bermudan.cpp prices on.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "quantree/quantization/chain.hpp"
@@ -29,6 +30,9 @@ struct SquareRootProcess {
     [[nodiscard]] Normal law(double from) const {
       return censored_normal(mean(from), noise_ * (decay_ * from + added_ / 2));
     }
+    /// Two such laws, whose mixture also has the step's skewness. That removes the error of first
+    /// order in the length of the step, except near 0.
+    [[nodiscard]] std::array<Component, 2> skewed_law(double from) const;
     /// The mean of the integral of V over the step.
     [[nodiscard]] double integral(double from) const { return duration_ * from + added_integral_; }
 

@@ -38,6 +38,8 @@ struct Recursion {
   std::function<double(const Vector& start, double horizon)> steps_needed{};
   /// The size of about half as many points, whose grids have the same proportions.
   std::function<Size(Size)> halved = [](Size size) { return size / 2; };
+  /// The scheme's error falls like this power of the length of its steps.
+  int order = 1;
 };
 
 /// Grows the layers up to the last date of a chain, with chain.substeps of them to each date.

@@ -117,10 +117,11 @@ void estimate_by_refinement(const Chain& chain, const Induction& fine, const Pay
     const Figures change =
         extrapolate(figures_with(half, other), half, figures_with(quarter, other), quarter, dim) -
         rough;
-    const Figures correction = (can_halve ? -1 : 2) * change;
+    const double gain = std::exp2(recursion.order);
+    const Figures correction = (can_halve ? -1 : gain) / (gain - 1) * change;
     best += correction;
     result.price += correction[0];
-    result.error += kDoubtOfTimeStep * std::abs(correction[0]);
+    result.error += kDoubtOfTimeStep * (can_halve ? 1 : 2) * std::abs(change[0]);
     if (std::abs(correction[0]) > 0.02 * typical) {
       result.warnings.push_back(fmt::format(
           "the length of the scheme's steps moves the price by {:.2g}; take more substeps than {}",
