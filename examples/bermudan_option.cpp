@@ -19,11 +19,13 @@ quantree::Vector payoff(double time, const quantree::Points& brownian) {
 }  // namespace
 
 int main() {
-  const auto process = quantree::MarkovProcess::brownian(quantree::Points::Identity(1, 1));
+  using quantree::Vector;
+  const auto process = quantree::MarkovProcess::diffusion(
+      [](double /*time*/, const Vector& x) { return Vector::Zero(x.size()); },
+      [](double /*time*/, const Vector& x) { return Vector::Ones(x.size()); }, 0);
   const quantree::Chain chain = quantree::quantize_chain(process, {.size = 300, .steps = 50});
-  const quantree::Stopping price = quantree::optimal_stopping(chain, payoff, {.rate = kRate});
+  const quantree::Stopping put = quantree::optimal_stopping(chain, payoff, {.rate = kRate});
 
-  std::printf("On the chain: %.4f\n", price.value);
-  std::printf("Lower bound:  %.4f ± %.4f\n", price.lower_bound.value_or(0), price.standard_error);
-  return std::abs(price.value - 4.478) < 0.005 ? 0 : 1;
+  std::printf("Price: %.4f ± %.4f\n", put.price, put.error);
+  return std::abs(put.price - 4.478) < 0.005 ? 0 : 1;
 }

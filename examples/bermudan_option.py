@@ -16,6 +16,7 @@ def payoff(time: float, brownian: NDArray[np.float64]) -> NDArray[np.float64]:
 
 coarse, fine = (quantree.chain("brownian", n, dim=2, steps=9, horizon=3) for n in (200, 800))
 price = fine.optimal_stopping(payoff, rate=RATE, coarse=coarse)
+print(f"Price:        {price.price:.3f} ± {price.error:.3f}")
 print(f"On the chain: {price.value:.3f}")
 print(f"Extrapolated: {price.extrapolated:.3f}")
 print(f"Lower bound:  {price.lower_bound:.3f} ± {price.standard_error:.3f}")

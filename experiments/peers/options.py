@@ -84,7 +84,7 @@ def local_volatility_put(steps: int) -> Race:
 
     def ours(**options: Any) -> quantree.Stopping:
         process = quantree.Diffusion(lambda t, x: 0.15 * x, lambda t, x: volatility(x))
-        chain = quantree.chain(process, 300, start=100, steps=steps)
+        chain = quantree.chain(process, 200, start=100, steps=steps)
         return chain.optimal_stopping(lambda t, x: np.maximum(100 - x, 0), rate=0.15, **options)
 
     x = np.linspace(5, 305, 6001)

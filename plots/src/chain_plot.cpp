@@ -102,7 +102,9 @@ Figure against_time(const Vector& times, const std::vector<Grid>& grids,
   figure.command("set xrange [{:.17e}:{:.17e}]", -0.02 * times.maxCoeff(), 1.02 * times.maxCoeff());
   set_range(figure, 'y', grids, 0);
   std::array<Series, 2> cells;
-  for (Size date = 0; date < times.size(); ++date) {
+  // The last date leaves nothing to decide.
+  const Size dates = times.size() - (picture.gains.empty() ? 0 : 1);
+  for (Size date = 0; date < dates; ++date) {
     for (Size i = 0; i < grids[date].size(); ++i)
       cells.at(stops_in(picture, date, i) ? 1 : 0)
           .push_back({times[date], grids[date].points()(i, 0)});

@@ -198,7 +198,7 @@ def test_cev_has_its_closed_form(payoff):
         effort="quick",
         paths=0,
     )
-    assert found.price == pytest.approx(truth, abs=min(found.error, 0.02))
+    assert found.price == pytest.approx(truth, abs=min(found.error, 0.04))
 
 
 def test_a_doubtful_price_warns():

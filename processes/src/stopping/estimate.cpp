@@ -161,9 +161,9 @@ void estimate_from_figures(const Chain& chain, const Payoff& payoff, double rate
     if (gap > slack) {
       // The truth lies in the gap. A rule is nearer to the best one than a chain's value is to the
       // truth, unless that has been extrapolated.
-      const double share = result.extrapolated ? 0.5 : 0.75;
-      result.price -= share * (gap - slack);
-      result.error = std::max(result.error, share * (gap - slack) + slack);
+      const double shift = (result.extrapolated ? 0.5 : 0.75) * (gap - slack * slack / gap);
+      result.price -= shift;
+      result.error = std::max(result.error, shift + slack);
     }
   }
   check_against_bound(result);
