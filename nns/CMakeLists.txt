@@ -1,6 +1,8 @@
 quantree_module(nns USES core geometry
   SOURCES
-    backends.cpp default_searches.cpp index.cpp metric_index.cpp own_radii.cpp box/box_index.cpp
+    backends.cpp default_searches.cpp distance_index.cpp
+    dynamic/dynamic_index.cpp dynamic/search.cpp dynamic/segment.cpp
+    index.cpp metric_index.cpp own_radii.cpp box/box_index.cpp
     box/locator.cpp box/order.cpp box/partition.cpp box/search.cpp box/tree.cpp brute/brute.cpp
     brute/code_cache.cpp brute/codes.cpp projected/projected.cpp projected/projection.cpp
     query/batch.cpp query/norm.cpp query/point_store.cpp query/results.cpp select/auto_index.cpp
@@ -13,4 +15,4 @@ quantree_module(nns USES core geometry
     box/lanes.cpp brute/encode.cpp brute/lane_scan.cpp brute/scan.cpp brute/small_scan.cpp
     projected/project.cpp qtree/lookup_grid_search.cpp qtree/count.cpp qtree/fit.cpp
     qtree/shortlist.cpp simd/measure.cpp simd/panel.cpp simd/row_kernels.cpp simd/sort.cpp
-    split/assign.cpp)
+    split/assign.cpp dynamic/search_blocks.cpp)

@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Installs the peers and runs them beside quantree:
-# `compare.sh jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding`.
-# Add --help for the options of each.
+# Installs the peers and runs them beside quantree: `compare.sh MODE`. Add --help for its options.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-if [[ ! ${1:-} =~ ^(jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding)$ ]]; then
-  echo "Usage: $0 jobs|spread|wide|search|tables|estimators|options|column|grids|kmeans|reading|binding [OPTIONS]" >&2
+with_bridges="jobs|search|changing"
+with_python="spread|wide|changing|neighbors|binding|tables|estimators|options|column"
+with_program="grids|kmeans|reading"
+if [[ ! ${1:-} =~ ^($with_bridges|$with_python|$with_program)$ ]]; then
+  echo "Usage: $0 jobs|search|$with_python|$with_program [OPTIONS]" >&2
   exit 2
 fi
 install_packages "${build_packages[@]}" libnanoflann-dev
@@ -23,14 +24,14 @@ configure release -DQUANTREE_BUILD_PEERS=ON -Unanoflann_DIR -Dnanoflann_ROOT="$n
 # BLAS must be free to choose its best kernel. It may not recognise a new processor with AVX-512.
 unset OPENBLAS_CORETYPE OPENBLAS_L2_SIZE
 if grep -qs avx512bw /proc/cpuinfo; then export OPENBLAS_CORETYPE=SkylakeX; fi
-if [[ $1 =~ ^(jobs|search)$ ]]; then
+if [[ $1 =~ ^($with_bridges)$ ]]; then
   build release peers
   export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-elif [[ $1 =~ ^(spread|wide|binding|tables|estimators|options|column)$ ]]; then
+fi
+if [[ $1 =~ ^($with_python)$ ]]; then
   configure_with_python release
   build release _core
   export PYTHONPATH="$root/build/python"
-else
-  build release quantree_cli
 fi
+if [[ $1 =~ ^($with_program)$ ]]; then build release quantree_cli; fi
 exec python -B "$root/experiments/peers/$1.py" "${@:2}"

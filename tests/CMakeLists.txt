@@ -28,7 +28,7 @@ endfunction()
 
 quantree_test(core cgroup sums threads)
 quantree_test(geometry shapes)
-quantree_test(nns automatic box exactness filters friends index metric)
+quantree_test(nns automatic box distance dynamic exactness filters friends index metric)
 quantree_test(quantization
   anneal checkpoints entropy evaluate exact kmeans kmeans_variants laws methods mixtures offers
   optimize plane processes recursion rules trace)

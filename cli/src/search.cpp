@@ -26,19 +26,53 @@ double checked_radius(const Settings& settings) {
   return radius;
 }
 
-/// The rows of a float32 file stay floats.
-std::unique_ptr<Index> index_of(const Data& rows, const IndexOptions& options) {
-  if (rows.floats().empty())
-    return make_index(Points::Map(rows.doubles().data(), rows.size(), rows.dim()), options);
-  return make_float_index(Matrix<float>::Map(rows.floats().data(), rows.size(), rows.dim()),
-                          options);
+/// Gives a DistanceIndex the members of an Index. Its results then hold plain distances in the
+/// place of squared ones.
+struct ByDistance {
+  DistanceIndex index;
+
+  static FlatNeighbors as_flat(DistanceLists lists) {
+    return {std::move(lists.offsets), std::move(lists.indices), std::move(lists.distances)};
+  }
+
+  [[nodiscard]] std::string name() const { return index.name(); }
+  [[nodiscard]] FlatNeighbors pairs_within(double radius, int threads) const {
+    return as_flat(index.pairs_within(radius, threads));
+  }
+  [[nodiscard]] std::vector<Size> count_within(const PointsRef& queries, double radius,
+                                               int threads) const {
+    return index.count_within(queries, radius, threads);
+  }
+  [[nodiscard]] FlatNeighbors within_flat(const PointsRef& queries, double radius,
+                                          int threads) const {
+    return as_flat(index.within(queries, radius, threads));
+  }
+  [[nodiscard]] Neighbors nearest_within(const PointsRef& queries, Size k, double radius,
+                                         int threads) const {
+    MetricNeighbors found = index.nearest(queries, k, threads, radius);
+    return {std::move(found.indices), std::move(found.distances)};
+  }
+};
+
+/// Calls use() with an index of the rows. Those of a float32 file stay floats.
+void with_index(const Data& rows, DistanceKind kind, const IndexOptions& options, const auto& use) {
+  const bool has_floats = !rows.floats().empty();
+  const PointsRef doubles =
+      Points::Map(rows.doubles().data(), has_floats ? 0 : rows.size(), rows.dim());
+  const FloatPointsRef floats =
+      Matrix<float>::Map(rows.floats().data(), has_floats ? rows.size() : 0, rows.dim());
+  if (kind == DistanceKind::euclidean)
+    return use(*(has_floats ? make_float_index(floats, options) : make_index(doubles, options)));
+  use(ByDistance{has_floats ? DistanceIndex(floats, kind, options)
+                            : DistanceIndex(doubles, kind, options)});
 }
 
-void write_found(const auto& found, const std::string& output) {
-  write_neighbors(found, output);
+void write_found(const auto& found, DistanceKind kind, const std::string& output) {
+  write_neighbors(found, output, kind == DistanceKind::euclidean ? "squared_distance" : "distance");
 }
 
-void write_found(const std::vector<Size>& counts, const std::string& output) {
+void write_found(const std::vector<Size>& counts, DistanceKind /*kind*/,
+                 const std::string& output) {
   write_counts(counts, output);
 }
 
@@ -69,7 +103,8 @@ void run_search(const Settings& settings, Console& console, RankGroup& group) {
   IndexOptions options = index_options(settings);
   if (group.leads()) check_outputs(settings, search_command().flags);
 
-  const ReadOptions reading = request_of(settings, {Topic::search}, console.notes()).reading;
+  const Request request = request_of(settings, {Topic::search}, console.notes());
+  const ReadOptions& reading = request.reading;
   const std::string queries_file = pairing ? "" : settings.text("queries");
   DroppedRows dropped_points;
   DroppedRows dropped_queries;
@@ -84,29 +119,33 @@ void run_search(const Settings& settings, Console& console, RankGroup& group) {
   const PointsRef own = queries.middleRows(first, end - first);
   options.expected_queries = pairing ? points.size() : own.rows();
 
-  const Stopwatch building;
-  const auto index = index_of(points, options);
-  const double build_seconds = building.seconds();
-  const Stopwatch querying;
+  Stopwatch watch;
+  std::string backend;
+  double build_seconds = 0;
   double query_seconds = 0;
   const auto keep = [&](auto found) {
     if (shared) join_answers(group, found);
-    query_seconds = querying.seconds();
+    query_seconds = watch.seconds();
     if (output.empty() || !group.leads()) return;
     restore_rows(found, dropped_points, pairing ? dropped_points : dropped_queries);
-    write_found(found, output);
+    write_found(found, request.distance, output);
   };
-  if (pairing) {
-    keep(index->pairs_within(radius, options.threads));
-  } else if (counting) {
-    keep(index->count_within(own, radius, options.threads));
-  } else if (listing) {
-    keep(index->within_flat(own, radius, options.threads));
-  } else {
-    keep(index->nearest_within(own, k, radius, options.threads));
-  }
+  with_index(points, request.distance, options, [&](const auto& index) {
+    build_seconds = watch.seconds();
+    watch = {};
+    if (pairing) {
+      keep(index.pairs_within(radius, options.threads));
+    } else if (counting) {
+      keep(index.count_within(own, radius, options.threads));
+    } else if (listing) {
+      keep(index.within_flat(own, radius, options.threads));
+    } else {
+      keep(index.nearest_within(own, k, radius, options.threads));
+    }
+    backend = index.name();
+  });
   if (output == "-" || !group.leads()) return;
-  console.result({{"backend", index->name()},
+  console.result({{"backend", backend},
                   {"points", points.size()},
                   {"queries", pairing ? points.size() : queries.rows()},
                   {"dim", points.dim()},
@@ -125,6 +164,7 @@ Command search_command() {
           "  quantree search --points grid.csv --queries samples.npy -o labels.npy\n"
           "  quantree search --points shops.csv --queries homes.csv -k 3\n"
           "  quantree search --points shops.csv --queries homes.csv --radius 2.5 -o near.csv\n"
+          "  quantree search --points towns.csv --queries ships.csv --metric haversine\n"
           "  quantree search --points atoms.npy --pairs --radius 1.8 -o bonds.csv\n",
           nullptr,
           run_search};

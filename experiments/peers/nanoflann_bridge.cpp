@@ -6,6 +6,8 @@
 #include <nanoflann.hpp>
 #include <vector>
 
+#include "frames.hpp"
+
 namespace {
 
 #if NANOFLANN_VERSION >= 0x150
@@ -75,6 +77,37 @@ Tree* build(const double* points, std::size_t count, std::int64_t dim, std::size
   return tree;
 }
 
+class ChangingTree {
+ public:
+  explicit ChangingTree(const Frames& frames)
+      : cloud_{frames.points, 0}, tree_(3, cloud_), indices_(frames.k), distances_(frames.k) {}
+
+  void add(std::int64_t first, std::int64_t count) {
+    cloud_.count = first + count;
+    tree_.addPoints(first, first + count - 1);
+  }
+  void remove(std::span<const std::int64_t> ids) {
+    for (const std::int64_t id : ids) tree_.removePoint(id);
+  }
+  double query(std::int64_t first, std::int64_t count) {
+    double total = 0;
+    for (std::int64_t q = first; q < first + count; ++q) {
+      nanoflann::KNNResultSet<double, std::uint32_t> found(indices_.size());
+      found.init(indices_.data(), distances_.data());
+      tree_.findNeighbors(found, cloud_.data + 3 * q, SearchParameters());
+      total += distances_.back();
+    }
+    return total;
+  }
+
+ private:
+  using Metric = nanoflann::L2_Simple_Adaptor<double, Cloud<3>>;
+  Cloud<3> cloud_;
+  nanoflann::KDTreeSingleIndexDynamicAdaptor<Metric, Cloud<3>, 3, std::uint32_t> tree_;
+  std::vector<std::uint32_t> indices_;
+  std::vector<double> distances_;
+};
+
 }  // namespace
 
 extern "C" {
@@ -93,6 +126,11 @@ void peer_query(const void* tree, const double* queries, std::int64_t count, std
 void peer_within(const void* tree, const double* queries, std::int64_t count, double radius,
                  std::int64_t* counts) {
   static_cast<const Tree*>(tree)->within(queries, count, radius, counts);
+}
+
+void peer_play(Frames* frames) {
+  ChangingTree tree(*frames);
+  play(*frames, tree);
 }
 
 int peer_version() {

@@ -5,7 +5,9 @@
 
 #include <cstdint>
 
+#include "frames.hpp"
 #include "quantree/nns/backends.hpp"
+#include "quantree/nns/dynamic_index.hpp"
 
 namespace {
 
@@ -17,9 +19,40 @@ struct Handle {
   quantree::Neighbors found;
 };
 
+class ChangingIndex {
+ public:
+  explicit ChangingIndex(const Frames& frames)
+      : points_(frames.points), index_(3, 1), ids_(frames.k), distances_(frames.k) {}
+
+  void add(std::int64_t first, std::int64_t count) {
+    index_.add(Map(points_ + 3 * first, count, 3));
+  }
+  void remove(std::span<const std::int64_t> ids) { index_.remove(ids); }
+  double query(std::int64_t first, std::int64_t count) {
+    if (count > 1) {
+      return index_.nearest(Map(points_ + 3 * first, count, 3), std::ssize(ids_), 1)
+          .squared_distances.rightCols(1)
+          .sum();
+    }
+    index_.nearest_to({points_ + 3 * first, 3}, ids_, distances_);
+    return distances_.back();
+  }
+
+ private:
+  const double* points_;
+  quantree::DynamicIndex index_;
+  std::vector<std::int64_t> ids_;
+  std::vector<double> distances_;
+};
+
 }  // namespace
 
 extern "C" {
+
+void peer_play(Frames* frames) {
+  ChangingIndex index(*frames);
+  play(*frames, index);
+}
 
 void* peer_build(const double* points, std::int64_t count, std::int64_t dim, const char* backend,
                  std::int64_t leaf_size, std::int64_t expected_queries, int threads) {

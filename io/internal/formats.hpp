@@ -103,10 +103,12 @@ void check_grid_name(const std::filesystem::path& path, Size size, Size dim, boo
 
 /// The indices alone if the name chooses a format that holds them, and otherwise CSV with a row for
 /// each neighbour that was found.
-void write_neighbors(const Neighbors& found, const std::filesystem::path& path);
+void write_neighbors(const Neighbors& found, const std::filesystem::path& path,
+                     std::string_view last_column);
 
 /// CSV with a row for each neighbour.
-void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& path);
+void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& path,
+                     std::string_view last_column);
 
 /// A number for each query, in the same formats as labels.
 void write_counts(std::span<const Size> counts, const std::filesystem::path& path);

@@ -6,8 +6,6 @@
 namespace quantree {
 namespace {
 
-constexpr std::string_view kHeader = "query,index,squared_distance\n";
-
 /// A file of one whole number for each of so many rows, which come in parts.
 class ColumnFile {
  public:
@@ -41,14 +39,15 @@ class ColumnFile {
 
 }  // namespace
 
-void write_neighbors(const Neighbors& found, const std::filesystem::path& path) {
+void write_neighbors(const Neighbors& found, const std::filesystem::path& path,
+                     std::string_view last_column) {
   const auto& [indices, distances] = found;
   OutputFile file(path);
   if (const auto write = format_named_by(path).write_indices) {
     write(span_of(indices.data(), indices.size()), std::array{indices.rows(), indices.cols()},
           file);
   } else {
-    file.write(kHeader);
+    file.print("query,index,{}\n", last_column);
     for (Size q = 0; q < indices.rows(); ++q) {
       for (Size i = 0; i < indices.cols() && indices(q, i) >= 0; ++i)
         file.print("{},{},{}\n", q, indices(q, i), distances(q, i));
@@ -57,9 +56,10 @@ void write_neighbors(const Neighbors& found, const std::filesystem::path& path) 
   file.commit();
 }
 
-void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& path) {
+void write_neighbors(const FlatNeighbors& found, const std::filesystem::path& path,
+                     std::string_view last_column) {
   OutputFile file(path);
-  file.write(kHeader);
+  file.print("query,index,{}\n", last_column);
   for (Size q = 0; q + 1 < std::ssize(found.offsets); ++q) {
     for (Size i = found.offsets[q]; i < found.offsets[q + 1]; ++i)
       file.print("{},{},{}\n", q, found.indices[i], found.squared_distances[i]);

@@ -324,14 +324,18 @@ Vector MetricIndex::distances(const PointsRef& queries, const IndexLists& lists,
       !std::ranges::all_of(lists.indices, is_point))
     refuse("the lists are not those of these queries and points");
   Vector found(lists.indices.size());
-  for (Size q = 0; q < queries.rows(); ++q) {
-    for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i) {
-      const double* point = &points()(lists.indices[i], 0);
-      const double power = norm.power_between(wrapped.rows()[q], point, dim());
-      check_power_between(norm, power, wrapped.rows()[q], point, dim());
-      found[i] = norm.root_of(power);
+  const Points& all = points();
+  const Threads threads(found.size() * dim() < 1 << 16 ? 1 : options.threads);
+  threads.for_ranges(queries.rows(), 64, [&](Size begin, Size end) {
+    for (Size q = begin; q < end; ++q) {
+      for (Size i = lists.offsets[q]; i < lists.offsets[q + 1]; ++i) {
+        const double* point = &all(lists.indices[i], 0);
+        const double power = norm.power_between(wrapped.rows()[q], point, dim());
+        check_power_between(norm, power, wrapped.rows()[q], point, dim());
+        found[i] = norm.root_of(power);
+      }
     }
-  }
+  });
   return found;
 }
 

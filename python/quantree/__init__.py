@@ -2,8 +2,8 @@
 
 `optimize` finds the points that best stand for a distribution or a data set, and `Index` finds
 nearest neighbours. `paths` and `chain` quantize processes. `KDTree` stands in for SciPy's, and
-`KMeans` and `MiniBatchKMeans` for scikit-learn's; those need `quantree[sklearn]`. Bad input raises
-ValueError.
+`KMeans`, `MiniBatchKMeans`, `NearestNeighbors` and its two transformers for scikit-learn's; those
+need `quantree[sklearn]`. Bad input raises ValueError.
 """
 
 from importlib import import_module
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from . import _core
 from ._chain import Chain, Transitions, chain
+from ._dynamic import DynamicIndex
 from ._evaluate import Evaluation, evaluate
 from ._grid import Grid
 from ._index import Index
@@ -30,6 +31,7 @@ __all__ = [
     "Chain",
     "Density",
     "Diffusion",
+    "DynamicIndex",
     "Evaluation",
     "Gaussian",
     "Grid",
@@ -63,8 +65,17 @@ __all__ += ["cKDTree"]
 if TYPE_CHECKING:
     from ._kmeans import KMeans as KMeans
     from ._minibatch import MiniBatchKMeans as MiniBatchKMeans
+    from ._neighbors import KNeighborsTransformer as KNeighborsTransformer
+    from ._neighbors import NearestNeighbors as NearestNeighbors
+    from ._neighbors import RadiusNeighborsTransformer as RadiusNeighborsTransformer
 else:
-    _ESTIMATORS = {"KMeans": "._kmeans", "MiniBatchKMeans": "._minibatch"}
+    _ESTIMATORS = {
+        "KMeans": "._kmeans",
+        "MiniBatchKMeans": "._minibatch",
+        "NearestNeighbors": "._neighbors",
+        "KNeighborsTransformer": "._neighbors",
+        "RadiusNeighborsTransformer": "._neighbors",
+    }
 
     def __getattr__(name: str) -> type:
         """Import scikit-learn only for those who use an estimator."""

@@ -67,6 +67,7 @@ void bind_keywords(nb::module_& module);
 void bind_kmeans(nb::module_& module);
 void bind_laws(nb::module_& module);
 void bind_metric(nb::module_& module);
+void bind_neighbors(nb::module_& module);
 void bind_processes(nb::module_& module);
 void bind_quantization(nb::module_& module);
 void bind_search(nb::module_& module);

@@ -37,5 +37,6 @@ NB_MODULE(_core, module) {
   quantree::bind_laws(module);
   quantree::bind_processes(module);
   quantree::bind_metric(module);
+  quantree::bind_neighbors(module);
   quantree::bind_search(module);
 }

@@ -10,6 +10,7 @@
 #include "law_table.hpp"
 #include "process_table.hpp"
 #include "quantree/io/files.hpp"
+#include "quantree/nns/distance_index.hpp"
 #include "record.hpp"
 #include "settings.hpp"
 
@@ -29,6 +30,7 @@ struct Request {
   std::vector<Size> possible_dims;
   ReadOptions reading;
   Load load = Load::automatic;
+  DistanceKind distance = DistanceKind::euclidean;
   OptimizeOptions optimize;
   double horizon = 1;
   /// Of assets. A single number holds for all pairs.

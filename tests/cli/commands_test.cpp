@@ -27,6 +27,24 @@ BOOST_AUTO_TEST_CASE(weighted_data_from_standard_input) {
   BOOST_CHECK_EQUAL(json("evaluate g.npy --data d.csv --columns x")["sse"], 10);
 }
 
+BOOST_AUTO_TEST_CASE(search_by_other_distances) {
+  write("p.txt", "0 90\n3 4\n0 -180\n");
+  write("q.txt", "0 1\n");
+  const std::string search = "search --points p.txt --queries q.txt --metric ";
+  const std::string header = "query,index,distance\n";
+  BOOST_CHECK_EQUAL(run(search + "manhattan -k 2").out, header + "0,1,6\n0,0,89\n");
+  BOOST_CHECK_EQUAL(run(search + "chebyshev --radius 89").out, header + "0,1,3\n0,0,89\n");
+  BOOST_CHECK_EQUAL(run(search + "cosine -k 3 --max-distance 0.1").out, header + "0,0,0\n");
+  // A degree of the equator is 111.195 km.
+  BOOST_CHECK(contains(run(search + "haversine -k 2").out, "\n0,0,9896.36"));
+  BOOST_CHECK_EQUAL(run(search + "haversine --radius 9897 --count").out, "count\n2\n");
+  write("q.txt", "120 30\n");
+  check_refused(search + "haversine", "latitude and then longitude");
+  write("q.txt", "0 0\n");
+  check_refused(search + "cosine", "all zeros");
+  check_refused(search + "manhattan --backend kd", "auto or box");
+}
+
 BOOST_AUTO_TEST_CASE(search_results) {
   write("p.txt", "0 0\n3 4\n0 1\n");
   write("q.txt", "0 0\n3 3\n");

@@ -4,6 +4,8 @@
 #include "quantree/io/files.hpp"
 #include "quantree/io/process_files.hpp"
 #include "quantree/nns/backends.hpp"
+#include "quantree/nns/distance_index.hpp"
+#include "quantree/nns/dynamic_index.hpp"
 #include "quantree/nns/metric_index.hpp"
 #include "quantree/quantization/kmeans.hpp"
 #include "quantree/quantization/laws.hpp"

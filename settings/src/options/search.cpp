@@ -23,6 +23,21 @@ OptionList search_option_rows() {
        plain,
        {},
        'k'},
+      {search,
+       "metric",
+       "NAME",
+       "the distance (default euclidean)",
+       [](const Given& given, Request& to) {
+         using enum DistanceKind;
+         to.distance =
+             std::array{euclidean, manhattan, chebyshev, cosine, earth}.at(given.choice());
+       },
+       plain,
+       {{"euclidean", "the results give its square; with any other, they give the distance itself"},
+        {"manhattan", "the sum of the gaps along the axes"},
+        {"chebyshev", "the largest of those gaps"},
+        {"cosine", "1 - cos of the angle between two rows"},
+        {"haversine", "kilometres on the Earth, between latitudes and longitudes in degrees"}}},
       {search, "radius", "R", "find every point at most R away instead"},
       {search, "max-distance", "R", "with -k, leave out the points more than R away"},
       {search, "count", "", "with --radius, give only the number of points for each query"},
