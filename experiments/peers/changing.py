@@ -40,7 +40,7 @@ def play(points: Array, removals: Ids | None, initial: int, step: int, k: int) -
     """Return the median seconds of a frame, for us and for nanoflann, whose answers must agree."""
     count, runs = (len(points) - initial) // step, []
     removed = None if removals is None else removals.ctypes.data
-    for name in ("quantree", "nanoflann") * 3:
+    for name in ("quantree", "nanoflann") * (1 if step > 1 else 9):
         runs.append(Frames(points.ctypes.data, removed, initial, step, count, k))
         ctypes.CDLL(str(BUILD / "peers" / f"libpeer_{name}.so")).peer_play(ctypes.byref(runs[-1]))
         if not math.isclose(runs[0].total, runs[-1].total, rel_tol=1e-9):

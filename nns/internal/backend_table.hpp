@@ -33,6 +33,9 @@ struct BackendRow {
 
 const std::vector<BackendRow>& backend_table();
 
+/// make_index, on points and with options that have been checked.
+std::unique_ptr<Index> make_index_on(const SharedPoints& store, const IndexOptions& options);
+
 /// make_index, for a caller that knows how many queries it will make, as an optimiser does.
 inline std::unique_ptr<Index> make_index_for(const PointsRef& points, IndexOptions options,
                                              Size queries) {

@@ -42,9 +42,7 @@ const BackendRow& find_backend(std::string_view name) {
 std::unique_ptr<Index> make_backend(const auto& points, const IndexOptions& options) {
   check_size(points.rows(), points.cols(), "an index");
   check_index_options(options, points.cols());
-  const auto store = std::make_shared<PointStore>(points, options.threads);
-  if (options.backend == "auto") return std::make_unique<AutoIndex>(store, options);
-  return find_backend(options.backend).make(store, options);
+  return make_index_on(std::make_shared<PointStore>(points, options.threads), options);
 }
 
 }  // namespace
@@ -72,6 +70,11 @@ void check_index_options(const IndexOptions& options, Size dim) {
   if (options.expected_queries < 0) {
     refuse("the expected number of queries must be at least 0, not {}", options.expected_queries);
   }
+}
+
+std::unique_ptr<Index> make_index_on(const SharedPoints& store, const IndexOptions& options) {
+  if (options.backend == "auto") return std::make_unique<AutoIndex>(store, options);
+  return find_backend(options.backend).make(store, options);
 }
 
 std::unique_ptr<Index> make_index(const PointsRef& points, const IndexOptions& options) {

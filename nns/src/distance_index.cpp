@@ -5,7 +5,9 @@
 #include "quantree/nns/distance_index.hpp"
 
 #include <numbers>
+#include <numeric>
 
+#include "backend_table.hpp"
 #include "query/results.hpp"
 
 namespace quantree {
@@ -26,35 +28,48 @@ MetricOptions gap_options(DistanceKind kind, int threads) {
   return {kind == manhattan ? 1 : kInfinity, threads};
 }
 
-Points directions_of(Points rows, std::string_view what, int threads) {
+/// The order of the sum is fixed, so a row gets the same direction wherever it lies in memory.
+double squared_length(const double* row, Size dim) {
+  std::array<double, 8> sums{};
+  Size j = 0;
+  for (; j + 8 <= dim; j += 8) {
+    for (Size lane = 0; lane < 8; ++lane) sums[lane] += row[j + lane] * row[j + lane];
+  }
+  for (; j < dim; ++j) sums[0] += row[j] * row[j];
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+Points directions_of(const auto& rows, std::string_view what, int threads) {
   const Size dim = rows.cols();
-  std::atomic<bool> has_zero = false;
+  Points directions;
+  resize_for_writing(directions, rows.rows(), dim);
+  std::atomic<bool> faulty = false;
   Threads(rows.size() < 1 << 15 ? 1 : threads)
       .for_ranges(rows.rows(), 256, [&](Size begin, Size end) {
         for (Size i = begin; i < end; ++i) {
-          auto row = rows.row(i);
-          // Scaling by the largest coordinate keeps the squares from underflow.
-          const double largest = row.cwiseAbs().maxCoeff();
-          if (largest == 0) {
-            has_zero = true;
-            continue;
+          auto row = directions.row(i);
+          row = rows.row(i).template cast<double>();
+          double sum = squared_length(row.data(), dim);
+          if (!(sum > 1e-200 && sum < 1e200)) {
+            if (!in_range(span_of<const double>(row.data(), dim)) || row.isZero(0)) faulty = true;
+            row /= row.cwiseAbs().maxCoeff();
+            sum = squared_length(row.data(), dim);
           }
-          row /= largest;
-          double sum = 0;
-          for (Size j = 0; j < dim; ++j) sum += row[j] * row[j];
           row *= 1 / std::sqrt(sum);
         }
       });
-  for (Size i = 0; has_zero && i < rows.rows(); ++i) {
-    if (rows.row(i).isZero(0))
-      refuse("row {} (from 1) of {} is all zeros, so it has no cosine distance", i + 1, what);
-  }
-  return rows;
+  if (!faulty) return directions;
+  const Points given = rows.template cast<double>();
+  check_coordinates(rows_of(given), what);
+  Size zero = 0;
+  while (!given.row(zero).isZero(0)) ++zero;
+  refuse("row {} (from 1) of {} is all zeros, so it has no cosine distance", zero + 1, what);
 }
 
 Points places_on_sphere(const Points& rows, bool in_degrees, std::string_view what, int threads) {
   if (rows.cols() != 2)
     refuse("{} must have two columns, latitude and longitude, not {}", what, rows.cols());
+  check_coordinates(rows_of(rows), what);
   // In float32, a right angle in radians rounds upwards.
   const double pole = in_degrees ? 90 : double{std::numbers::pi_v<float> / 2};
   for (Size i = 0; i < rows.rows(); ++i) {
@@ -77,12 +92,19 @@ Points places_on_sphere(const Points& rows, bool in_degrees, std::string_view wh
   return places;
 }
 
-Points unit_vectors(DistanceKind kind, Points rows, std::string_view what, int threads) {
-  if (rows.rows() == 0) return rows;
+Points unit_vectors(DistanceKind kind, const auto& rows, std::string_view what, int threads) {
+  if (rows.rows() == 0) return {};
   check_dim(rows.cols());
-  check_coordinates(rows_of(rows), what);
-  return kind == cosine ? directions_of(std::move(rows), what, threads)
-                        : places_on_sphere(rows, kind == earth, what, threads);
+  if (kind == cosine) return directions_of(rows, what, threads);
+  return places_on_sphere(rows.template cast<double>(), kind == earth, what, threads);
+}
+
+std::unique_ptr<Index> index_on_sphere(DistanceKind kind, const auto& points,
+                                       const IndexOptions& options) {
+  const auto store =
+      std::make_shared<PointStore>(unit_vectors(kind, points, "the points", options.threads));
+  check_index_options(options, store->dim());
+  return make_index_on(store, options);
 }
 
 /// Queries as the Index takes them.
@@ -181,7 +203,7 @@ DistanceIndex::DistanceIndex(const PointsRef& points, DistanceKind kind,
   } else if (kind == euclidean) {
     index_ = make_index(points, options);
   } else {
-    index_ = make_index(unit_vectors(kind, points, "the points", options.threads), options);
+    index_ = index_on_sphere(kind, points, options);
   }
 }
 
@@ -193,8 +215,7 @@ DistanceIndex::DistanceIndex(const FloatPointsRef& points, DistanceKind kind,
   } else if (kind == euclidean) {
     index_ = make_float_index(points, options);
   } else {
-    index_ = make_index(unit_vectors(kind, points.cast<double>(), "the points", options.threads),
-                        options);
+    index_ = index_on_sphere(kind, points, options);
   }
 }
 

@@ -4,8 +4,10 @@ Whatever this search does not offer goes on to the base class, which is fitted t
 """
 
 import numbers
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +28,7 @@ except ImportError as error:
 _KINDS = _core.DistanceKind.__members__
 _SYNONYMS = {"l2": "euclidean", "l1": "manhattan", "cityblock": "manhattan"}
 _MINKOWSKI = {1: "manhattan", 2: "euclidean", np.inf: "chebyshev"}
-_LARGEST = 1e150
+_Result = TypeVar("_Result")
 
 
 class _Search:
@@ -56,9 +58,9 @@ class _Search:
             base.fit(X, y)
         finally:
             self.algorithm = algorithm
-        if _can_search(self._fit_X, kind):
-            self._kind = kind
-            self._built()
+        self._kind = kind
+        if self._attempt(self._built, self._fit_X) is None:
+            self._kind = None
         return self
 
     def __getstate__(self) -> dict[str, Any]:
@@ -101,16 +103,17 @@ class _Search:
             return None
         if X is None:
             return real(self._fit_X, "X")
-        queries = validate_data(self, X, reset=False, order="C")
-        return real(queries, "X") if _can_search(queries, self._kind) else None
+        return real(validate_data(self, X, reset=False, order="C"), "X")
 
-
-def _can_search(table: Any, kind: str) -> bool:
-    if sparse.issparse(table) or table.dtype.kind not in "biuf" or table.shape[1] > 2**16:
-        return False
-    if table.dtype.itemsize > 4 and max(float(table.max()), -float(table.min())) > _LARGEST:
-        return False
-    return kind != "cosine" or bool(table.any(axis=1).all())
+    def _attempt(self, work: Callable[[], _Result], table: Any) -> _Result | None:
+        """Return None if the work refuses a table that scikit-learn takes."""
+        try:
+            return work()
+        except ValueError:
+            has_zero_row = self._kind == "cosine" and not table.any(axis=1).all()
+            if has_zero_row or table.shape[1] > 2**16 or float(np.abs(table).max()) > 1e150:
+                return None
+            raise
 
 
 class _Nearest(_Search):
@@ -124,15 +127,15 @@ class _Nearest(_Search):
         Without X, the queries are the fitted rows, and none is its own neighbour.
         """
         k, own = self.n_neighbors if n_neighbors is None else n_neighbors, int(X is None)
-        queries = self._queries(X)
-        if (
-            queries is None
-            or not isinstance(k, numbers.Integral)
-            or not 0 < k <= self.n_samples_fit_ - own
-        ):
+        queries, found = self._queries(X), None
+        is_valid = isinstance(k, numbers.Integral) and 0 < int(k) <= self.n_samples_fit_ - own
+        if queries is not None and is_valid:
+            search = partial(self._built().nearest, queries, int(k) + own, self._threads())
+            found = self._attempt(search, queries)
+        if found is None:
             base: Any = super()
             return base.kneighbors(X, n_neighbors, return_distance)
-        distances, indices = self._built().nearest(queries, int(k) + own, self._threads())
+        distances, indices = found
         if own:
             others = indices != np.arange(len(indices))[:, None]
             # A row with many copies before it is not in its own list.
@@ -188,21 +191,22 @@ class _Within(_Search):
         queries = self._queries(X)
         if queries is None:
             return None
-        radii, index = real(self.radius if radius is None else radius, "radius"), self._built()
-        if radii.ndim == 0:
-            offsets, indices, distances = index.within(queries, float(radii), self._threads())
-        else:
-            each = zip(queries, np.broadcast_to(radii, len(queries)), strict=True)
-            _, rows, lengths = zip(
-                *(index.within(x[None], float(r), 1) for x, r in each), strict=True
-            )
-            offsets = np.cumsum([0, *map(len, rows)])
-            indices, distances = np.concatenate(rows), np.concatenate(lengths)
-        if X is not None:
-            return offsets, indices, distances
+        radii = real(self.radius if radius is None else radius, "radius")
+        lists = self._attempt(partial(self._within, queries, radii), queries)
+        if lists is None or X is not None:
+            return lists
+        offsets, indices, distances = lists
         # Each row is at distance 0 from itself, and so is in its own list.
         others = indices != np.repeat(np.arange(len(queries), dtype=np.int32), np.diff(offsets))
         return offsets - np.arange(len(offsets)), indices[others], distances[others]
+
+    def _within(self, queries: Array, radii: Array) -> tuple[Any, Any, Array]:
+        index = self._built()
+        if radii.ndim == 0:
+            return index.within(queries, float(radii), self._threads())
+        each = zip(queries, np.broadcast_to(radii, len(queries)), strict=True)
+        _, rows, lengths = zip(*(index.within(x[None], float(r), 1) for x, r in each), strict=True)
+        return np.cumsum([0, *map(len, rows)]), np.concatenate(rows), np.concatenate(lengths)
 
 
 def _split(values: NDArray[Any], offsets: NDArray[np.int64]) -> NDArray[np.object_]:

@@ -8,6 +8,7 @@
 // within it, they include the k nearest. Otherwise the query is searched again without the
 // estimate, so a wrong one costs only time.
 
+#include "box/radius_estimate.hpp"
 #include "box/search.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -77,24 +78,6 @@ struct NearestPoints : TakesNoWholeBoxes {
     found.keep(context->ranking, context->k);
     tighten_at = context->full;
   }
-};
-
-/// Estimates the squared distance of a query's k-th neighbour from the queries before it, which are
-/// near it in a sorted batch. The estimate is a moving average plus a margin. One that proves too
-/// low costs a second search, so the margin grows at each miss and shrinks slowly otherwise.
-class RadiusEstimate {
- public:
-  [[nodiscard]] double limit() const { return typical_ * (1 + margin_); }
-  void record_miss() { margin_ = std::min(3.0, 1.1 * margin_); }
-  void update(double squared_distance) {
-    typical_ =
-        typical_ == kInf<double> ? squared_distance : 0.75 * typical_ + 0.25 * squared_distance;
-    margin_ = std::max(0.02, 0.994 * margin_);
-  }
-
- private:
-  double typical_ = kInf<double>;
-  double margin_ = 0.5;
 };
 
 /// Searches one batch. `limit` is the caller's squared radius, and `lists` has `room` slots for

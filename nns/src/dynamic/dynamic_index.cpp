@@ -21,8 +21,10 @@ namespace {
 using dynamic::Segment;
 
 /// A segment is left alone only if it has more than so many times the points of all later ones. A
-/// larger ratio means fewer segments to search, and more building.
-constexpr Size kSegmentRatio = 3;
+/// larger ratio means fewer segments to search, and more building. The second ratio is for a
+/// segment that the newest point is far from, as queries are then likely to pass it by too.
+constexpr double kSegmentRatio = 3;
+constexpr double kRatioIfPassedBy = 0.4;
 /// Removed points keep their places for a while, and places are 32-bit.
 constexpr Size kMaxDynamicPoints = 1'400'000'000;
 
@@ -68,10 +70,17 @@ struct DynamicIndex::State {
   /// Builds one segment of those from `first` on, any before that are too small, and some new
   /// points. If that fails, nothing has changed.
   void rebuild(Size first, const PointsRef& added) {
-    Size count = added.rows();
-    for (const Segment& segment : std::span(segments).subspan(first)) count += segment.alive();
-    while (first > 0 && segments[first - 1].alive() <= kSegmentRatio * count)
-      count += segments[--first].alive();
+    const double* newest = added.rows() > 0 ? added.row(added.rows() - 1).data() : nullptr;
+    Size count = 0;
+    for (Size i = std::ssize(segments) - 1, later = added.rows(); i >= 0; --i) {
+      const Size own = segments[i].alive();
+      const bool is_passed_by = newest != nullptr && segments[i].is_far_from(newest);
+      const double ratio = is_passed_by ? kRatioIfPassedBy : kSegmentRatio;
+      if (static_cast<double>(own) <= ratio * static_cast<double>(later))
+        first = std::min(first, i);
+      later += own;
+      if (i == first) count = later;
+    }
     auto [points, ids, id] = alive_from(first, added.rows());
     points.bottomRows(added.rows()) = added;
     while (std::ssize(ids) < count) ids.push_back(id++);

@@ -5,6 +5,8 @@
 
 #include <numeric>
 
+#include "box/radius_estimate.hpp"
+
 namespace quantree::dynamic {
 namespace {
 
@@ -52,8 +54,17 @@ void search_all(Segments segments, Rows queries, Size k, double radius, const au
                 const auto& take) {
   if (segments[0].index() == nullptr) {
     thread_local std::vector<Neighbor> list;
+    // A limit from the queries before spares the first leaves most of their insertions. If k points
+    // lie within it, they are the nearest; otherwise the query is searched again.
+    RadiusEstimate estimate;
     for (Size q = 0; q < queries.count; ++q) {
-      search_blocks(segments, queries[q], k, radius * radius, list);
+      const double tried = std::min(estimate.limit(), radius * radius);
+      search_blocks(segments, queries[q], k, tried, list);
+      if (std::ssize(list) < k && tried < radius * radius) {
+        estimate.record_miss();
+        search_blocks(segments, queries[q], k, radius * radius, list);
+      }
+      estimate.update(std::ssize(list) == k ? list.back().squared_distance : kInfinity);
       take(q, list);
     }
     return;

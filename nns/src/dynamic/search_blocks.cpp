@@ -107,8 +107,8 @@ class NearestSoFar {
 
 void search_segments(dynamic::Segments segments, const double* query, Size k, double squared_radius,
                      std::vector<Neighbor>& found) {
-  // Each closed segment has at least twice the points of the next, so there are fewer than this.
-  constexpr std::size_t kMaxSegments = 64;
+  // Each closed segment has over a quarter of the points of all later ones, so there are fewer.
+  constexpr std::size_t kMaxSegments = 128;
   std::array<double, kMaxSegments> bounds;      // NOLINT(*-member-init)
   std::array<Size, kMaxSegments> first_places;  // NOLINT(*-member-init)
   const Size count = std::ssize(segments);

@@ -53,6 +53,10 @@ std::optional<Size> Segment::row_of(std::int64_t id) const {
   return ids_[row] == id && !removed_[row] ? std::optional(row) : std::nullopt;
 }
 
+bool Segment::is_far_from(const double* point) const {
+  return 1e5 * least_squared_distance(point) > squared_distance(low_.data(), high_.data(), dim());
+}
+
 void Segment::append(const double* point, std::int64_t id) {
   const Size offset = offset_of(rows());
   for (Size j = 0; j < dim(); ++j) open_blocks_[offset + j * box::kWidth] = point[j];

@@ -45,6 +45,9 @@ class Segment {
     return sum;
   }
 
+  /// Whether a point lies outside the box around the points, by more than 0.3 % of its diagonal.
+  [[nodiscard]] bool is_far_from(const double* point) const;
+
   /// The segment must be open, and have a row to spare.
   void append(const double* point, std::int64_t id);
   void remove(Size row);

@@ -49,6 +49,15 @@ PointStore::PointStore(const FloatPointsRef& points, int threads)
     check_coordinates(span_of(floats_->data(), size_ * dim_), dim_, "the points");
 }
 
+PointStore::PointStore(Points&& checked)
+    : size_(checked.rows()),
+      dim_(checked.cols()),
+      of_floats_(false),
+      has_doubles_(true),
+      doubles_(std::move(checked)) {
+  check_shape(size_, dim_);
+}
+
 HeldRows PointStore::rows() const {
   if (!of_floats_) return {rows_of(doubles_), nullptr};
   const std::scoped_lock lock(mutex_);

@@ -23,6 +23,8 @@ class PointStore {
   /// These copy on `threads` threads, and refuse points that an Index does not allow.
   PointStore(const PointsRef& points, int threads);
   PointStore(const FloatPointsRef& points, int threads);
+  /// Takes over points whose coordinates are known to be in range.
+  explicit PointStore(Points&& checked);
 
   [[nodiscard]] Size size() const { return size_; }
   [[nodiscard]] Size dim() const { return dim_; }
