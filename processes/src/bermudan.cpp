@@ -69,7 +69,8 @@ BermudanPrice price_on_one_asset(const BermudanOption& option, ChainOptions opti
     priced.rate = option.dividends[0];
   }
   if (options.size == 0 && option.model == Model::heston) {
-    options.size = std::max(kHestonSize[options.effort], 32 * options.steps);
+    options.size = std::max({kHestonSize[options.effort], std::min<Size>(80 * options.steps, 9600),
+                             32 * options.steps});
   } else if (options.size == 0) {
     options.size =
         std::max<Size>(kLineSize[options.effort], 4 * std::lround(3 * std::sqrt(options.steps)));

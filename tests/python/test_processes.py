@@ -201,6 +201,15 @@ def test_cev_has_its_closed_form(payoff):
     assert found.price == pytest.approx(truth, abs=min(found.error, 0.04))
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_put_on_a_wild_asset_is_worth_its_strike():
+    heston = {"model": "heston", "parameters": [0.8, 16, 2, -0.3], "size": 600, "paths": 0}
+    found = quantree.bermudan(
+        "put", spot=100, strike=60, volatility=3, horizon=30, steps=6, **heston
+    )
+    assert found.price == pytest.approx(60, abs=0.01)
+
+
 def test_a_doubtful_price_warns():
     with pytest.warns(UserWarning) as caught:
         found = quantree.bermudan(

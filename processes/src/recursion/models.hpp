@@ -48,9 +48,10 @@ struct SquareRootProcess {
   [[nodiscard]] double steps_needed(double start, double horizon) const;
 };
 
-/// A cell of log-prices is stood for by its mean price, which this gives to second order.
+/// A cell of log-prices is stood for by its mean price, which this gives to second order. The shift
+/// is limited, since in a very wide cell it would widen the next grid, and so grow without end.
 inline double log_of_mean_price(const Intervals& cells, Size j) {
-  return cells.centroids[j] + cells.variances[j] / 2;
+  return cells.centroids[j] + std::min(cells.variances[j], 1.0) / 2;
 }
 
 /// The price after a log-return, kept within the range of a grid's coordinates.
