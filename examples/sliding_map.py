@@ -50,7 +50,7 @@ def main() -> None:
     seen = np.vstack(scans)
     print(f"{known} of {len(seen)} points were on the map already. It now holds {len(index)}.")
     scale, corner = 780 / np.ptp(seen, axis=0).max(), (seen[:, 0].min(), seen[:, 1].max())
-    image = Image.new("RGB", tuple(int(x) + 40 for x in np.ptp(seen, axis=0) * scale), "white")
+    image = Image.new("RGB", [int(x) + 40 for x in np.ptp(seen, axis=0) * scale], "white")
     draw = ImageDraw.Draw(image)
     layers = [(seen, "#a8a8a8", "All scans"), (index.contents()[1], "#d95f02", "The final map")]
     for row, (points, colour, name) in enumerate(layers):
