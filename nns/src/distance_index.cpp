@@ -147,7 +147,7 @@ void to_distances(DistanceKind kind, std::span<double> squares, int threads) {
 
 /// Turns chords into distances, and drops the points that only the slack let in.
 DistanceLists trimmed(DistanceKind kind, FlatNeighbors found, double radius, int threads) {
-  auto& [offsets, indices, distances] = found;
+  auto [offsets, indices, distances] = std::move(found);
   to_distances(kind, span_of(distances.data(), distances.size()), threads);
   if (kind != euclidean && (distances.array() > radius).any()) {
     Size kept = 0;

@@ -30,13 +30,13 @@ using FlatArray = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cp
 /// Copies the three arrays of SciPy's compressed rows.
 template <class T>
 Data copy_sparse(const FlatArray<Size>& starts, const FlatArray<std::int32_t>& columns,
-                 const FlatArray<T>& values, Size dim, Vector weights) {
+                 const FlatArray<T>& values, Size dim, const Vector& weights) {
   const ReleasedGil released;
   return SparseRows::make({{starts.data(), starts.data() + starts.size()},
                            {columns.data(), columns.data() + columns.size()},
                            {values.data(), values.data() + values.size()},
                            std::is_same_v<T, float>},
-                          dim, std::move(weights));
+                          dim, weights);
 }
 
 /// A progress callback. It gets the fraction done, the number of searches, the distortion, and

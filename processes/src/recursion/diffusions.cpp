@@ -232,8 +232,8 @@ MarkovProcess cev_for_pricing(double spot, double drift, double sigma, double be
 MarkovProcess MarkovProcess::cir(double start, double kappa, double theta, double xi) {
   const SquareRootProcess process = SquareRootProcess::checked("cir", kappa, theta, xi);
   const auto steps = [=](double /*time*/, double span, const Vector& from) {
-    const SquareRootProcess::Step step(process, span);
-    return each_step(from, [&](double x) { return step.law(std::max(x, 0.0)); });
+    const SquareRootProcess::Step moments(process, span);
+    return each_step(from, [&](double x) { return moments.law(std::max(x, 0.0)); });
   };
   const auto steps_needed = [=](const Vector& from, double horizon) {
     return process.steps_needed(from[0], horizon);

@@ -34,10 +34,10 @@ struct DistancesByProducts {
   void to_distances(Size row, T norm, T* values) const {
     constexpr T kMinShare = std::is_same_v<T, float> ? 1e-2 : 1e-3;
     // A smaller sum may have lost digits to underflow.
-    constexpr T kMinSquare = 1e-30;
+    constexpr T kLeastSafeSquare = 1e-30;
     const T* norms = products.norms().data();
     const auto is_sound = [&](Size i) {
-      return values[i] > kMinShare * (norm + norms[i]) + kMinSquare;
+      return values[i] > kMinShare * (norm + norms[i]) + kLeastSafeSquare;
     };
     int doubtful = 0;
     for (Size i = 0; i < centres.count; ++i) {

@@ -231,8 +231,8 @@ Size Clusters::pass(std::span<const std::int32_t> listed) {
 }
 
 std::vector<std::int32_t> Clusters::boundary_rows(double share) const {
-  constexpr Size kProbes = 100;
-  const Size step = ceil_div(margins_.size(), kProbes);
+  constexpr Size kProbedRows = 100;
+  const Size step = ceil_div(margins_.size(), kProbedRows);
   Vector probes = margins_(Eigen::seq(0, margins_.size() - 1, step));
   const auto limit = probes.begin() + static_cast<Size>(share * static_cast<double>(probes.size()));
   std::nth_element(probes.begin(), limit, probes.end());

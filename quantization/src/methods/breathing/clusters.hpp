@@ -28,7 +28,7 @@ class Clusters {
   /// has an error.
   bool add_cells(Size count, Random& random);
   /// Offers each of some rows one of Hartigan's moves, and returns how many moved.
-  Size pass(std::span<const std::int32_t> rows);
+  Size pass(std::span<const std::int32_t> listed);
   /// About this share of the rows: those that came nearest to moving when they were last measured.
   [[nodiscard]] std::vector<std::int32_t> boundary_rows(double share) const;
   /// Merges cells by Ward's rule until `size` are left.

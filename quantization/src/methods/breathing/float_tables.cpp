@@ -17,7 +17,7 @@ namespace {
 
 /// The products are summed over this many columns at a time, so that a strip stays in the cache.
 constexpr Size kColumnsAtOnce = 384;
-constexpr Size kRowsPerTask = 32;
+constexpr Size kTableRowsPerTask = 32;
 /// A distance below this share of the two squared norms is computed again.
 constexpr float kMinShareOfNorms = 1e-4F;
 /// The squares that floats hold with room to spare.
@@ -56,7 +56,7 @@ Matrix<float> products_over(const RowView& table, const std::vector<double>& mid
   Panel<float> panel(count, width);
   for (Size column = first; column < last; column += width) {
     InterruptCheck::run();
-    threads.for_ranges(count, kRowsPerTask, [&](Size begin, Size end) {
+    threads.for_ranges(count, kTableRowsPerTask, [&](Size begin, Size end) {
       const Size length = std::min(width, last - column);
       for (Size row = begin; row < end; ++row) {
         float* to = &centred[row * width];
@@ -64,7 +64,7 @@ Matrix<float> products_over(const RowView& table, const std::vector<double>& mid
         panel.set(row, to);
       }
     });
-    threads.for_ranges(count, kRowsPerTask, [&](Size begin, Size end) {
+    threads.for_ranges(count, kTableRowsPerTask, [&](Size begin, Size end) {
       const Size stride = padded<float>(end);
       const Buffer<float> products((end - begin) * stride);
       panel.products({&centred[begin * width], end - begin, width}, end, products.data());
@@ -126,7 +126,7 @@ Matrix<float> pair_distances(const Data& table, const Threads& threads) {
   const Eigen::VectorXf norms = pairs.diagonal();
   if (!(norms.array() <= kMaxSquare).all() || norms.maxCoeff() < kMinSquare) return {};
   std::atomic<bool> underflows = false;
-  threads.for_ranges(rows.count(), kRowsPerTask, [&](Size begin, Size end) {
+  threads.for_ranges(rows.count(), kTableRowsPerTask, [&](Size begin, Size end) {
     std::vector<double> own;
     for (Size row = begin; row < end; ++row) {
       own.clear();
@@ -147,7 +147,7 @@ Matrix<float> pair_distances(const Data& table, const Threads& threads) {
     }
   });
   if (underflows) return {};
-  threads.for_ranges(rows.count(), kRowsPerTask, [&](Size begin, Size end) {
+  threads.for_ranges(rows.count(), kTableRowsPerTask, [&](Size begin, Size end) {
     for (Size j = begin + 1; j < rows.count(); ++j) {
       for (Size row = begin; row < std::min(end, j); ++row) pairs(row, j) = pairs(j, row);
     }

@@ -23,7 +23,7 @@ constexpr ByEffort<double> kWorkOfContest{1e8, 2e9, 3e10, 1e9};
 constexpr ByEffort<Size> kMaxRounds{3, 40, 1000, 16};
 constexpr Size kRoundsOfRandomRows = 2;
 /// A round tries this many arrangements side by side, whatever the number of threads.
-constexpr Size kTrialsPerRound = 4;
+constexpr Size kLimitedTrialsPerRound = 4;
 constexpr Size kGrowthOfSamples = 4;
 
 struct Descent {
@@ -40,9 +40,9 @@ struct LimitedLloyd {
   bool spherical;
 
   [[nodiscard]] Descent descend(Descent state, double min_gain, const Threads& threads) const {
-    constexpr Size kMaxIterations = 100;
+    constexpr Size kMaxLimitedPasses = 100;
     state.sse = std::numeric_limits<double>::infinity();
-    for (state.iterations = 1; state.iterations < kMaxIterations; ++state.iterations) {
+    for (state.iterations = 1; state.iterations < kMaxLimitedPasses; ++state.iterations) {
       const RowCells cells =
           assign_within_limits(rows, state.points, limits, state.prices, threads);
       const double before = std::exchange(state.sse, cells.sse(rows));
@@ -83,8 +83,8 @@ Descent hold_contest(const LimitedLloyd& lloyd, const Points& first, const Optim
   for (Size round = 0; round < kMaxRounds[options.effort] && best.sse > 0 && first.rows() > 1 &&
                        work + 40 * work_of_iteration < kWorkOfContest[options.effort];
        ++round) {
-    std::vector<Descent> trials(kTrialsPerRound, {best.points, best.prices});
-    threads.for_each(kTrialsPerRound, [&](Size i) {
+    std::vector<Descent> trials(kLimitedTrialsPerRound, {best.points, best.prices});
+    threads.for_each(kLimitedTrialsPerRound, [&](Size i) {
       Random random(seed_for(options.seed, Purpose::training, round), i);
       Descent& trial = trials[i];
       if (round < kRoundsOfRandomRows) trial.prices.resize(0, 0);

@@ -21,12 +21,12 @@ constexpr Size kRowsPerSketchRow = 32;
 /// Whether most rows are much nearer to their neighbours among `sites` than to the nearest of only
 /// `size` sites.
 bool has_small_cells(const Points& sites, Size size) {
-  constexpr Size kProbes = 16;
+  constexpr Size kProbedRows = 16;
   constexpr double kMaxShare = 0.5;
   const Size step = sites.rows() / size;
   Size small = 0;
-  for (Size probe = 0; probe < kProbes; ++probe) {
-    const Size own = sites.rows() * probe / kProbes;
+  for (Size probe = 0; probe < kProbedRows; ++probe) {
+    const Size own = sites.rows() * probe / kProbedRows;
     double fine = std::numeric_limits<double>::infinity();
     double coarse = fine;
     for (Size i = 0; i < sites.rows(); ++i) {
@@ -37,7 +37,7 @@ bool has_small_cells(const Points& sites, Size size) {
     }
     small += fine < kMaxShare * coarse ? 1 : 0;
   }
-  return 2 * small >= kProbes;
+  return 2 * small >= kProbedRows;
 }
 
 }  // namespace
