@@ -159,3 +159,12 @@ def test_stored_pickles_of_0_2():
     again = stored["chain"].optimal_stopping(lambda time, x: x[:, 0] ** 2, paths=1000)
     assert_allclose(again.value, stored["stopping"].value)
     assert stored["kmeans"].score([[1]]) == -1
+
+
+def test_a_chain_folder_of_0_2_loads():
+    # It is from `quantree chain --process brownian --size 2 --steps 2 --horizon 2`.
+    chain = quantree.Chain.load(STORED_0_2 / "chain", horizon=2)
+    assert_allclose(chain.times, [0, 1, 2])
+    assert_allclose(np.abs(chain.grids[2].points), 2 / np.sqrt(np.pi))
+    # Brownian motion keeps its sign from time 1 to time 2 with the probability 3/4.
+    assert_allclose(chain.transitions[1].toarray(), [[0.75, 0.25], [0.25, 0.75]], atol=1e-3)
