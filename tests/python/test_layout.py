@@ -12,7 +12,7 @@ MODULES = (
     "core geometry nns quantization processes io settings distributed plots experiments cli+python"
 )
 FOLDERS = {
-    "nns": "simd query split box+brute+qtree+scalar projected select .",
+    "nns": "simd query split box+brute+qtree+scalar projected+dynamic select .",
     "quantization": "sources line+plane assign update engine methods codebook . kmeans",
 }
 
