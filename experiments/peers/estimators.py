@@ -10,7 +10,6 @@ import multiprocessing
 import re
 import statistics
 import sysconfig
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -21,6 +20,7 @@ from numpy.random import Generator
 from sklearn import cluster
 from sklearn.feature_extraction.text import HashingVectorizer, TfidfVectorizer
 from table_kinds import Table, clusters, pixels, tensors
+from timing import timed
 
 import quantree
 
@@ -33,17 +33,6 @@ class Outcome(NamedTuple):
     peer_seconds: float
     error: float | None = None
     remark: str = ""
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Return the least time of up to five runs within about a second, and the result."""
-    time.sleep(0.2)  # The threads of the last contender spin for a while.
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 1:
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
 
 
 def inertia(table: Any, centres: Table) -> float:

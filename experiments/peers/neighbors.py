@@ -5,7 +5,6 @@ A job is the fit, and then `kneighbors` or the radius graph. The distances must 
 
 import argparse
 import statistics
-import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +12,7 @@ import numpy as np
 from drawn_jobs import LAWS, log_uniform
 from numpy.random import Generator
 from sklearn import neighbors
+from timing import timed
 from workloads import Array
 
 import quantree
@@ -39,17 +39,14 @@ def run(
     module: Any, metric: str, points: Array, queries: Array, **wanted: Any
 ) -> tuple[float, Any]:
     """Return the least seconds of up to five runs, and the distances."""
-    time.sleep(0.2)  # The threads of the last contender spin for a while.
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.3:
-        start = time.perf_counter()
+
+    def job() -> Any:
         model = module.NearestNeighbors(metric=metric, **wanted).fit(points)
         if "radius" in wanted:
-            found = model.radius_neighbors_graph(queries, mode="distance").data
-        else:
-            found = model.kneighbors(queries)[0]
-        times.append(time.perf_counter() - start)
-    return min(times), found
+            return model.radius_neighbors_graph(queries, mode="distance").data
+        return model.kneighbors(queries)[0]
+
+    return timed(job, seconds=0.3)
 
 
 def main() -> None:
@@ -79,7 +76,8 @@ def main() -> None:
         )
     print("\n| Metric | Mean speed | Worst |\n|---|---|---|")
     for name, ratios in speeds.items():
-        print(f"| {name} | {statistics.geometric_mean(ratios):.1f} | {min(ratios):.2f} |")
+        if ratios:
+            print(f"| {name} | {statistics.geometric_mean(ratios):.1f} | {min(ratios):.2f} |")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ that have independent references, and counts how often those lie within our erro
 import argparse
 import math
 import statistics
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,6 +17,7 @@ import numpy as np
 import QuantLib as ql
 from numpy.random import Generator
 from option_references import InQuantLib, Option, by_convolution, reference
+from timing import timed
 
 import quantree
 
@@ -36,16 +36,6 @@ class Race(NamedTuple):
     monte_carlo: Callable[[], float] | None = None
     # What the differences converge to, if that is not the truth.
     their_truth: float | None = None
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """Return the least time of up to five runs within about a second, and the result."""
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 1:
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return min(times), result
 
 
 def our_price(option: Option, **options: Any) -> quantree.Stopping:

@@ -7,7 +7,6 @@ time includes the labels but faiss's.
 
 import argparse
 import statistics
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,7 @@ import faiss
 import numpy as np
 from sklearn.cluster import KMeans
 from table_kinds import KINDS, Table
+from timing import timed
 
 import quantree
 
@@ -61,13 +61,8 @@ def sum_of_squares(table: Table, centres: Table) -> float:
 
 def run(fit: Fit, table: Table, size: int, seed: int) -> tuple[float, float]:
     """Return the error and the seconds. A short fit is timed three times, and the least is kept."""
-    time.sleep(0.3)  # The threads of the last contender spin for a while.
-    times: list[float] = []
-    while len(times) < 3 and sum(times) < 0.3:
-        start = time.perf_counter()
-        centres = fit(table, size, seed)
-        times.append(time.perf_counter() - start)
-    return sum_of_squares(table, centres), min(times)
+    seconds, centres = timed(partial(fit, table, size, seed), runs=3, seconds=0.3, pause=0.3)
+    return sum_of_squares(table, centres), seconds
 
 
 def cases(names: list[str], sizes: list[int], seed: int) -> Iterator[tuple[str, Table, int]]:

@@ -19,18 +19,9 @@ from ._grid import Grid, from_core, to_core
 from ._keywords import Keywords
 from ._picture import Picture
 from ._processes import Diffusion, Process, core_process
-from ._stopping import Stopping, stopping_from_core
+from ._stopping import CHAIN_TOPICS, Stopping, stopping_from_core
 
-_KEYWORDS = Keywords(
-    Topic.chain,
-    Topic.noise,
-    Topic.dates,
-    Topic.effort,
-    Topic.backend,
-    Topic.tree,
-    Topic.seed,
-    Topic.threads,
-)
+_KEYWORDS = Keywords(Topic.chain, *CHAIN_TOPICS)
 
 
 @dataclass(eq=False)

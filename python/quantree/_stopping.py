@@ -12,8 +12,8 @@ from ._arrays import Array
 from ._core import Topic
 from ._keywords import Keywords
 
-_KEYWORDS = Keywords(
-    Topic.bermudan,
+# What `chain` and `bermudan` both take.
+CHAIN_TOPICS = (
     Topic.noise,
     Topic.dates,
     Topic.effort,
@@ -22,6 +22,7 @@ _KEYWORDS = Keywords(
     Topic.seed,
     Topic.threads,
 )
+_KEYWORDS = Keywords(Topic.bermudan, *CHAIN_TOPICS)
 
 
 @dataclass(eq=False)
